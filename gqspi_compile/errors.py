@@ -1,0 +1,44 @@
+"""The ways in which a request fails or is qualified."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The request is malformed, past a limit, or has no answer that could be trusted."""
+
+
+class VerificationError(RuntimeError):
+    """Two independent routes to one figure disagree, so neither is reported."""
+
+
+class GqspiWarning(UserWarning):
+    """The result stands, with a qualification that its reader should know."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GqspiWarning, stacklevel=3)
+
+
+def quote(value: object) -> str:
+    """A user's value, short enough for a one-line message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not one of `known`, with the nearest as a suggestion."""
+    names = sorted(known)
+    near = difflib.get_close_matches(str(name)[:100], names, n=1)
+    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(names)}"
+    return f"unknown {kind} {quote(name)}; {hint}"
+
+
+def confirm(what: str, difference: float, tolerance: float) -> None:
+    """Stop unless two routes to `what` differ by at most `tolerance`. NaN fails too."""
+    if not abs(difference) <= tolerance:
+        raise VerificationError(
+            f"two independent routes to {what} differ by {abs(difference):.2g}, past the "
+            f"tolerance of {tolerance:.2g}; no figure is reported"
+        )

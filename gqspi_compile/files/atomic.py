@@ -1,0 +1,39 @@
+"""Write a file whole or not at all."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from ..errors import InputError
+from .text import PathLike
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse, before any long work, a path that a result could not be written to."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{target}: is a folder; give a file name")
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target}: is not a regular file")
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: the folder {target.parent} does not exist")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"{target}: the folder {target.parent} is not writable")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` by `content` (text as UTF-8). On any failure the old file stays."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)

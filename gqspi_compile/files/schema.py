@@ -1,0 +1,106 @@
+"""The base of every validated record, and the one grammar of its error messages."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from ..errors import InputError, quote, unknown
+from .numbers import to_number
+from .toml import TomlFile
+
+
+class FieldError(InputError):
+    """Bad input that belongs to one key, so that a file's reader can name the line."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Record(BaseModel):
+    """Immutable, keyword-only, and strict about unknown keys. Raises `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    aliases: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, /, **values: Any) -> None:
+        named: dict[str, Any] = {}
+        for key, value in values.items():
+            name = self.aliases.get(key, key)
+            if name not in type(self).model_fields:
+                known = [*type(self).model_fields, *self.aliases]
+                raise FieldError(unknown("key", key, known), key)
+            if name in named:
+                raise FieldError(f"{name} is given twice, once as {key}", key)
+            named[name] = value
+        try:
+            super().__init__(**named)
+        except ValidationError as error:
+            raise _explained(error) from None
+
+    @classmethod
+    def _from_file(cls, file: TomlFile, values: Mapping[str, Any], **overrides: Any) -> Self:
+        """Build from a file's `values`, and name the file and line of a fault among them."""
+        kept = {k: v for k, v in values.items() if cls.aliases.get(k, k) not in overrides}
+        try:
+            return cls(**kept, **overrides)
+        except FieldError as error:
+            written = [key for key in kept if error.key in (key, cls.aliases.get(key))]
+            if error.key and not written and error.key in overrides:
+                raise
+            raise InputError(f"{file.where(written[0] if written else '?')}: {error}") from None
+
+
+def _explained(error: ValidationError) -> FieldError:
+    fault = error.errors()[0]
+    key = str(fault["loc"][0]) if fault["loc"] else ""
+    place = ".".join(map(str, fault["loc"]))
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError) and not key:
+        return cause
+    if cause is not None:
+        joint = " " if str(cause).startswith("must") else ": "
+        return FieldError(f"{place}{joint}{cause}" if place else str(cause), key)
+    if fault["type"] == "missing":
+        return FieldError(f"{place} is required", key)
+    rule = fault["msg"].replace("Input should", "must").replace("String should", "must")
+    return FieldError(f"{place} {rule}, but was {quote(fault['input'])}", key)
+
+
+def within(value: float, low: float, high: float, *, above: bool = False) -> float:
+    """`value` if it lies in [low, high], or in (low, high] when `above`."""
+    if not (low < value if above else low <= value):
+        word = "above" if above else "at least"
+        raise InputError(f"must be {word} {low:,.10g}, but was {value:.10g}")
+    if value > high:
+        raise InputError(f"must be at most the limit of {high:,.12g}, but was {value:.10g}")
+    return value
+
+
+def to_whole(value: object, low: int, high: int) -> int:
+    """A whole number in [low, high], which may be written `13`, `13.0` or `1e6`."""
+    number = within(to_number(value), low, high)
+    if number != int(number):
+        raise InputError(f"must be a whole number, but was {quote(value)}")
+    return int(number)
+
+
+def named(name: str, convert: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """Call `convert`, and put the argument's name before its complaint."""
+    try:
+        return convert(*arguments, **keywords)
+    except InputError as error:
+        joint = " " if str(error).startswith("must") else ": "
+        raise FieldError(f"{name}{joint}{error}", name) from None
+
+
+def real(low: float, high: float, *, above: bool = False) -> BeforeValidator:
+    return BeforeValidator(lambda value: within(to_number(value), low, high, above=above))
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    return BeforeValidator(lambda value: to_whole(value, low, high))
+
+
+any_case = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)

@@ -1,0 +1,153 @@
+"""Read a table of numbers as a spreadsheet or a script saves it."""
+
+import csv
+import os
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Counts, Reals
+from ..errors import InputError, quote
+from .numbers import to_number
+from .text import PathLike, read_text
+
+MAX_BYTES = 32 * 1024 * 1024
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 64
+
+_STARTS_AS_NUMBER = re.compile(r"[-+−–(\s]*(\.?[0-9]|(nan|inf|infinity|pi|π|∞)\b)", re.IGNORECASE)
+_ONE_COMMA = re.compile(r"[-+−–]?[0-9]+(,[0-9]+([eE][-+−]?[0-9]+)?)?")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`header` is in lower case, and empty if the file has none. `lines` numbers the rows."""
+
+    header: tuple[str, ...]
+    cells: list[list[str]]
+    lines: Counts
+    name: str
+    decimal_comma: bool
+
+    def column(self, index: int) -> Reals:
+        """One column as numbers. Other columns may hold anything."""
+        values = np.empty(len(self.cells))
+        for row, cells in enumerate(self.cells):
+            cell = cells[index].replace(",", ".") if self.decimal_comma else cells[index]
+            try:
+                values[row] = _finite_number(cell)
+            except InputError as error:
+                raise self.fault(row, str(error)) from None
+        return values
+
+    def fault(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {self.lines[row]}: {cause}")
+
+
+def _finite_number(cell: str) -> float:
+    try:
+        value = float(cell)
+    except ValueError:
+        value = to_number(cell)
+    if not np.isfinite(value):
+        raise InputError(f"must be a finite number, but was {'NaN' if np.isnan(value) else cell}")
+    return value
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return [cell.strip('"') for cell in line.split()]
+    if '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def _is_data(line: str) -> bool:
+    """Whether a line is a row of numbers, not a title or a header. A damaged row counts."""
+    cells = [cell for cell in re.split(r'[;,\t"|]', line[:1000]) if cell.strip()]
+    wordy = [cell for cell in cells if re.search(r"[^\W\d_]{3}", cell) and " " in cell.strip()]
+    return any(_STARTS_AS_NUMBER.match(cell) for cell in cells) and not wordy
+
+
+def _delimiter(rows: list[str], header: str) -> str | None:
+    """The column separator, or None for spaces."""
+    unquoted = [re.sub(r'"[^"]*"', '""', row) for row in rows]
+    for delimiter in ";\t|":
+        if any(delimiter in row.strip() for row in unquoted):
+            return delimiter
+    if not any("," in row for row in unquoted):
+        return None
+    if all(_ONE_COMMA.fullmatch(cell) for row in rows for cell in row.split()):
+        if any(len(row.split()) > 1 for row in rows) or (header and "," not in header):
+            return None
+        if not header:
+            raise InputError(
+                f"{quote(rows[0])} could be two columns or one with a decimal comma; "
+                "add a header that names the columns"
+            )
+    return ","
+
+
+def read_table(path: PathLike) -> Table:
+    name = os.fspath(path)
+    numbered = [
+        (number, line)
+        for number, line in enumerate(read_text(path, limit=MAX_BYTES).split("\n"), 1)
+        if line.strip(' \t;,"\xa0')
+    ]
+    first = next(
+        (i for i, (_, line) in enumerate(numbered) if line.lstrip()[0] != "#" and _is_data(line)),
+        None,
+    )
+    if first is None:
+        raise InputError(f"{name}: holds no rows of numbers")
+    above = numbered[first - 1][1].lstrip("# ") if first else ""
+    rows = [(number, line) for number, line in numbered[first:] if line.lstrip()[0] != "#"]
+    if len(rows) > MAX_ROWS:
+        raise InputError(f"{name}: has {len(rows):,} rows, past the limit of {MAX_ROWS:,}")
+    try:
+        delimiter = _delimiter([line for _, line in rows[:1000]], above)
+    except InputError as error:
+        raise InputError(f"{name}, line {rows[0][0]}: {error}") from None
+    cells = [_split(line, delimiter) for _, line in rows]
+    width = max(map(len, cells))
+    if width > MAX_COLUMNS:
+        raise InputError(f"{name}: has {width:,} columns, past the limit of {MAX_COLUMNS}")
+    used = [i for i in range(width) if any(i < len(row) and row[i] for row in cells)]
+    for (number, _), row in zip(rows, cells, strict=True):
+        if used and len(row) <= used[-1]:
+            raise InputError(
+                f"{name}, line {number}: has {len(row)} of the {used[-1] + 1} columns "
+                "that other rows have"
+            )
+    names = _split(above.lower(), delimiter)
+    has_header = bool(used) and len(names) > used[-1] and not any(names[width:])
+    cells = [[row[i] for i in used] for row in cells]
+    lines = np.array([number for number, _ in rows])
+    return Table(
+        header=tuple(names[i] for i in used) if has_header else (),
+        cells=cells,
+        lines=lines,
+        name=name,
+        decimal_comma=_uses_decimal_comma(cells, lines, name),
+    )
+
+
+def _uses_decimal_comma(cells: list[list[str]], lines: Counts, name: str) -> bool:
+    def first_row_with(pattern: str) -> int | None:
+        match = re.compile(pattern).fullmatch
+        return next((i for i, row in enumerate(cells) if any(map(match, row))), None)
+
+    comma = first_row_with(r"[-+−–]?[0-9.]*,[0-9.,]+([eE].*)?")
+    if comma is None:
+        return False
+    point = first_row_with(r"[-+−–]?[0-9,]*\.[0-9,]+([eE].*)?")
+    if point is not None:
+        raise InputError(
+            f"{name}, line {lines[max(comma, point)]}: numbers are written with both commas and "
+            "points; use one decimal mark and no thousands separator"
+        )
+    return True

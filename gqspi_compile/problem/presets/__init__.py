@@ -1,0 +1,1 @@
+"""Device presets, as TOML files."""
