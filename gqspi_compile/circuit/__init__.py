@@ -1,0 +1,26 @@
+"""The intermediate representation: an immutable list of gates on one qubit and one oscillator.
+
+Backends and exporters read these types. Formulas are in each gate's docstring.
+"""
+
+from .angles import Angles
+from .circuit import Circuit, Probe
+from .ops import CD, ECD, Decay, Measure, Op, PhaseZ, Pulse, QubitGate, Rotate, Signal, Timed, Turn
+
+__all__ = [
+    "CD",
+    "ECD",
+    "Angles",
+    "Circuit",
+    "Decay",
+    "Measure",
+    "Op",
+    "PhaseZ",
+    "Probe",
+    "Pulse",
+    "QubitGate",
+    "Rotate",
+    "Signal",
+    "Timed",
+    "Turn",
+]

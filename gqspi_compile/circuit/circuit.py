@@ -1,0 +1,130 @@
+"""A circuit: the oscillator's starting state, the operations, and what the outcome means."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..arrays import Reals
+from ..errors import InputError
+from .ops import (
+    CD,
+    ECD,
+    FLIP,
+    HADAMARD,
+    Decay,
+    Entangler,
+    Measure,
+    Op,
+    QubitGate,
+    Signal,
+    SignalKind,
+    Timed,
+    Turn,
+)
+
+Elementary = QubitGate | CD | Signal | Turn | Decay
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A thermal state of `thermal` photons, scaled in x by e^{−squeeze}, then turned by `turn`."""
+
+    thermal: float = 0.0
+    squeeze: float = 0.0
+    turn: float = 0.0
+
+    @property
+    def x_variance(self) -> float:
+        """The variance of x before the turn."""
+        return (self.thermal + 0.5) * math.exp(-2 * self.squeeze)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """`ops` in time order, with one `Signal` and a final `Measure`. The qubit starts in |0⟩.
+
+    `inside` is the reported bit that means "inside".
+    """
+
+    ops: tuple[Op, ...]
+    inside: int = 0
+    probe: Probe = Probe()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ops", tuple(self.ops))
+        for op in self.ops:
+            if not isinstance(op, Op):
+                raise InputError(f"a circuit holds operations, but was given {op!r}")
+        gates = self.gates
+        if sum(isinstance(op, Signal) for op in gates) != 1:
+            raise InputError("a circuit must hold exactly one signal")
+        if [i for i, op in enumerate(gates) if isinstance(op, Measure)] != [len(gates) - 1]:
+            raise InputError("a circuit must end with its only measurement")
+        if self.inside not in (0, 1):
+            raise InputError(f"inside must be 0 or 1, but was {self.inside!r}")
+
+    def with_ops(self, ops: Iterable[Op]) -> "Circuit":
+        return replace(self, ops=tuple(ops))
+
+    @property
+    def gates(self) -> tuple[Op, ...]:
+        """The operations, with each `Timed` replaced by its gate."""
+        return tuple(op.gate if isinstance(op, Timed) else op for op in self.ops)
+
+    @cached_property
+    def signal(self) -> SignalKind:
+        return next(op.kind for op in self.gates if isinstance(op, Signal))
+
+    @property
+    def kicks(self) -> list[float]:
+        return [op.kick for op in self.gates if isinstance(op, Entangler)]
+
+    @cached_property
+    def elementary(self) -> tuple[Elementary, ...]:
+        """All that a simulator needs: every entangler as a CD along Z, and no measurement.
+
+        The decay of a `Timed` gate acts half before it and half after.
+        """
+        return tuple(part for op in self.ops for part in _expanded(op))
+
+    @cached_property
+    def decays(self) -> bool:
+        return any(isinstance(op, Decay) and op != Decay() for op in self.elementary)
+
+    @cached_property
+    def drifts(self) -> bool:
+        """Whether a turn depends on the shot's draw."""
+        return any(isinstance(op, Turn) and op.spread for op in self.ops)
+
+    def drawn(self, draw: float) -> "Circuit":
+        """The circuit of one shot, whose standard normal draw is given."""
+        return self.with_ops(
+            Turn(op.angle + op.spread * draw) if isinstance(op, Turn) else op for op in self.ops
+        )
+
+    def noiseless(self) -> "Circuit":
+        """The gates and the known turns alone: no decay, no drift and no readout error."""
+        gates = self.drawn(0.0).gates[:-1]
+        return self.with_ops([*(op for op in gates if not isinstance(op, Decay)), Measure()])
+
+    def p_inside(self, p_zero: Reals) -> Reals:
+        """The chance of reporting "inside", given the chance that the qubit ends in |0⟩."""
+        measure = self.ops[-1]
+        assert isinstance(measure, Measure)
+        reads_zero = p_zero * (1 - measure.zero_as_one) + (1 - p_zero) * measure.one_as_zero
+        return reads_zero if self.inside == 0 else 1 - reads_zero
+
+
+def _expanded(op: Op) -> Iterator[Elementary]:
+    match op:
+        case Timed(gate, decay):
+            yield from (decay * 0.5, *_expanded(gate), decay * 0.5)
+        case ECD(b):
+            yield from (CD(b / 2), FLIP)
+        case CD(alpha, "x"):
+            yield from (HADAMARD, CD(alpha), HADAMARD)
+        case Measure():
+            return
+        case _:
+            yield op

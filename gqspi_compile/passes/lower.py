@@ -1,0 +1,41 @@
+"""The passes in order: from a logical circuit to the one that a device runs."""
+
+from ..circuit import Circuit
+from ..problem import Device, Problem
+from .compensate_turns import compensate_turns
+from .dephasing import add_dephasing
+from .echo import to_echoed
+from .merge_rotations import merge_rotations
+from .noise import add_noise
+from .split_kicks import split_kicks
+from .to_axis import to_axis
+from .virtual_z import virtual_z
+
+
+def lower(circuit: Circuit, device: Device) -> Circuit:
+    """The circuit in the device's native gates, with the same response.
+
+    Every known turn is compensated, and stays in the circuit as a `Turn` that nature applies.
+    """
+    circuit = split_kicks(circuit, device.max_kick)
+    if device.entangler == "ecd":
+        circuit = to_echoed(circuit)
+    else:
+        circuit = to_axis(circuit, "x" if device.entangler == "cd-x" else "z")
+    if device.turn_per_gate:
+        circuit = add_dephasing(circuit, device.turn_per_gate)
+    return virtual_z(merge_rotations(compensate_turns(circuit)))
+
+
+def as_run(circuit: Circuit, problem: Problem) -> Circuit:
+    """A logical circuit as it runs: under the problem's dephasing, and on its device."""
+    if problem.dephasing is not None:
+        circuit = add_dephasing(
+            circuit,
+            problem.dephasing,
+            mirrored=problem.dephasing_mode == "mirrored",
+            per_gate=problem.dephasing_draw == "per-gate",
+        )
+    if problem.device is not None:
+        circuit = add_noise(lower(circuit, problem.device), problem.device)
+    return circuit

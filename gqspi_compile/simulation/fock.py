@@ -1,0 +1,122 @@
+"""Operators in a truncated Fock basis, and how many levels a circuit needs."""
+
+import math
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Complexes, Reals
+from ..circuit import CD, Circuit, Probe, QubitGate, Signal, Turn
+from ..circuit.ops import SignalKind
+from .grid import Z, photon_numbers, thermal_weights
+
+FrameName = Literal["laboratory", "displaced"]
+
+
+def lowering(cutoff: int) -> Reals:
+    return np.diag(np.sqrt(np.arange(1.0, cutoff)), 1)
+
+
+@lru_cache(maxsize=8)
+def position_basis(cutoff: int) -> tuple[Reals, Reals]:
+    """Eigenvalues and eigenvectors of x."""
+    return np.linalg.eigh(lowering(cutoff).T / math.sqrt(2))
+
+
+@lru_cache(maxsize=8)
+def signal_basis(kind: SignalKind, cutoff: int) -> tuple[Reals, Complexes]:
+    """Eigenvalues and eigenvectors of the H for which the signal is e^{iβH}."""
+    levels = np.arange(cutoff)[:, None]
+    if kind == "squeeze":
+        values, vectors = np.linalg.eigh(np.linalg.matrix_power(lowering(cutoff).T, 2) / 2)
+        return values, np.exp(0.25j * np.pi * levels) * vectors
+    values, vectors = position_basis(cutoff)
+    return values if kind == "displacement" else values**2, 1j ** (levels % 4) * vectors
+
+
+def displacement(alpha: complex, cutoff: int) -> Complexes:
+    """D(α)."""
+    values, vectors = position_basis(cutoff)
+    angle = math.sqrt(2) * abs(alpha) * values
+    along_x = (vectors * np.cos(angle)) @ vectors.T + 1j * ((vectors * np.sin(angle)) @ vectors.T)
+    turn = np.exp(1j * (np.angle(alpha) - np.pi / 2) * np.arange(cutoff))
+    return turn[:, None] * along_x * turn.conj()
+
+
+def squeezing(r: float, cutoff: int) -> Complexes:
+    """exp(r(a² − a†²)/2), which scales x by e^{−r}."""
+    values, vectors = signal_basis("squeeze", cutoff)
+    return (vectors * np.exp(1j * r * values)) @ vectors.conj().T
+
+
+def probe_columns(probe: Probe, cutoff: int) -> Complexes:
+    """Columns whose mixture is the probe."""
+    weights = thermal_weights(probe.thermal)[:cutoff]
+    basis = squeezing(probe.squeeze, cutoff) if probe.squeeze else np.eye(cutoff)
+    turn = np.exp(-1j * probe.turn * np.arange(cutoff))[:, None]
+    return turn * basis[:, : len(weights)] * np.sqrt(weights / weights.sum())
+
+
+def kick_phase(alpha: complex, tracked: Complexes) -> Reals:
+    """With the oscillator displaced by `tracked`, CD(α) gains the factor exp(i·phase·Z)."""
+    return 2 * (alpha * np.conj(tracked)).imag
+
+
+def _worst_tail(circuit: Circuit, beta: float, frame: FrameName, cutoff: int) -> Reals:
+    """For each n, the most weight at or above level n at any step of the ideal circuit."""
+    columns = probe_columns(circuit.probe, cutoff).T
+    state = np.stack([columns, np.zeros_like(columns)], 1)
+    levels, tracked, tail = np.arange(cutoff), np.zeros(1, complex), np.zeros(cutoff)
+    x, to_x = position_basis(cutoff)
+    for op in (Turn(0.0), *circuit.elementary):
+        if isinstance(op, QubitGate):
+            state = op.matrix @ state
+            continue
+        if isinstance(op, CD):
+            turn = np.exp(1j * (np.angle(op.alpha) - np.pi / 2) * levels)
+            phases = np.exp(1j * Z * (op.kick * x + kick_phase(op.alpha, tracked)))
+            state = _times(_times(state / turn, to_x) * phases, to_x.T) * turn
+        elif isinstance(op, Turn):
+            state, tracked = (
+                state * np.exp(-1j * op.angle * levels),
+                tracked * np.exp(-1j * op.angle),
+            )
+        elif isinstance(op, Signal) and frame == "displaced":
+            tracked = tracked - beta / math.sqrt(2)
+        elif isinstance(op, Signal):
+            values, vectors = signal_basis(op.kind, cutoff)
+            flat = state.reshape(-1, cutoff) @ vectors.conj() * np.exp(1j * beta * values)
+            state = (flat @ vectors.T).reshape(state.shape)
+        tail = np.maximum(tail, np.cumsum((np.abs(state) ** 2).sum((0, 1))[::-1])[::-1])
+    return tail
+
+
+def _times(state: Complexes, matrix: Reals) -> Complexes:
+    flat = state.reshape(-1, len(matrix))
+    return (flat.real @ matrix + 1j * (flat.imag @ matrix)).reshape(state.shape)
+
+
+def levels_needed(
+    circuit: Circuit, betas: Reals, frame: FrameName, *, tail: float, limit: int
+) -> int | None:
+    """The fewest levels above which the ideal circuit never has more weight than `tail`.
+
+    None if that is past `limit`. The exact photon number sets the first trial, because a basis
+    that is far too small folds the state back to the vacuum and looks converged.
+    """
+    photons = photon_numbers(circuit, betas, displaced=frame == "displaced").max()
+    trial = max(
+        1.5 * photons + 8 * math.sqrt(photons) + 8, len(thermal_weights(circuit.probe.thermal))
+    )
+    if photons >= limit:
+        return None
+    while True:
+        cutoff = math.ceil(min(trial, 1.25 * limit + 8))
+        worst = np.max([_worst_tail(circuit, beta, frame, cutoff) for beta in betas], axis=0)
+        needed = max(2, int(np.sum(worst > tail)))
+        if needed <= min(limit, 0.85 * cutoff - 2):
+            return needed
+        if trial >= 1.25 * limit + 8:
+            return None
+        trial *= 1.6
