@@ -1,0 +1,69 @@
+"""Solve at one degree, and confirm what the solver claims by routes that it did not use."""
+
+from dataclasses import replace
+
+from ..errors import InputError, confirm
+from ..problem import Problem
+from ..solver import Solution, solve
+from ..solver.solve import proven_bound
+from .design import Design
+from .summary import cost_name
+
+INTERRUPTED = " (interrupted)"
+
+
+def design_at(
+    problem: Problem, degree: int, *, effort: float | None = None, tune: bool = True
+) -> Design:
+    """With a device, `tune` fits the design to its noise."""
+    cap, aim = problem.max_false_alarm, problem
+    for _ in range(4):
+        solution = solve(aim, degree, effort=effort, tune=tune)
+        design = _confirmed(problem, solution, same_cap=aim is problem)
+        if (
+            cap is None
+            or design.false_alarm_rate <= cap
+            or (problem.device is not None and not tune)
+        ):
+            return design
+        # The solver's model left something out, such as dephasing: aim lower by what it added.
+        lowered = (aim.max_false_alarm or cap) - 1.1 * (design.false_alarm_rate - cap) - 1e-4 * cap
+        if solution.interrupted or lowered < 1e-6:
+            break
+        aim = problem.replace(max_false_alarm=lowered)
+    raise InputError(
+        f"found no design that keeps false alarms at or below {cap:g}; the best has "
+        f"{design.false_alarm_rate:.3g}. Raise the cap or the degree, use offset auto, or lower the noise"
+    )
+
+
+def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -> Design:
+    method = solution.method + INTERRUPTED * solution.interrupted
+    design = Design(problem, solution.circuit, solution.kappa, method, solution.angles)
+    if solution.blind is not None:
+        blind, cap = _confirmed(problem, solution.blind), problem.max_false_alarm or 1.0
+        best = min(design, blind, key=lambda d: (max(d.false_alarm_rate, cap), d.cost))
+        return _with(best, noise_blind_error=blind.p_err)
+    cost, scale = (
+        design._ideal.errors.cost(problem),
+        max(problem.miss_cost, problem.false_alarm_cost),
+    )
+    if solution.cost is not None:
+        exact = problem.signal == "displacement" and problem.protocol != "free"
+        confirm("the error", cost - solution.cost, scale * (1e-8 if exact else 1e-4))
+    if problem.device is not None or problem.dephasing is not None or solution.cost_bound is None:
+        return design
+    bound: float | None = solution.cost_bound
+    if cost_name(problem) != "error":
+        plain = problem.replace(miss_cost=1, false_alarm_cost=1, max_false_alarm=None)
+        bound = proven_bound(plain, design.kappa, design.degree)
+    confirm("the error and its bound", max(0.0, (bound or 0.0) - design.p_err), 1e-9)
+    cost_bound = min(solution.cost_bound, cost) if same_cap else None
+    return _with(design, lower_bound=min(bound or 0.0, design.p_err), cost_bound=cost_bound)
+
+
+def _with(design: Design, **stated: float | None) -> Design:
+    """A copy with other stated figures, which keeps the predictions already made."""
+    copy = replace(design, **stated)  # type: ignore[arg-type]
+    copy.__dict__.update({k: v for k, v in vars(design).items() if k in ("_ideal", "_prediction")})
+    return copy

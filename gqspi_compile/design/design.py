@@ -1,0 +1,193 @@
+"""The design: a problem, its circuit, and every figure that follows from the two."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Reals
+from ..circuit import Angles, Circuit
+from ..errors import InputError, confirm, quote
+from ..files.numbers import to_number
+from ..files.schema import named, to_whole, within
+from ..files.text import PathLike
+from ..passes import as_run, lower
+from ..printing import Printable, Rows
+from ..problem import Problem
+from ..problem.device import DeviceLike
+from ..simulation import response_of
+from . import inference, store, summary
+from .baselines import Baselines, baselines_of
+from .budget import error_budget
+from .prediction import Prediction
+from .resources import Resources, resources_of
+
+
+@dataclass(frozen=True, repr=False)
+class Design(Printable):
+    """The result of `compile`. Every figure is computed from the circuit, when first asked for.
+
+    `circuit` is the logical circuit, and `angles` its θ and φ if it has the paper's form.
+    `lower_bound` and `cost_bound` are proven for `p_err` and `cost`, or None.
+    `noise_blind_error` is the device's error for the design that ignores its noise.
+    """
+
+    problem: Problem
+    circuit: Circuit
+    kappa: float
+    method: str
+    angles: Angles | None = None
+    lower_bound: float | None = None
+    cost_bound: float | None = None
+    noise_blind_error: float | None = None
+
+    @property
+    def degree(self) -> int:
+        """Half the number of conditional displacements."""
+        return len(self.circuit.kicks) // 2
+
+    @property
+    def p_err(self) -> float:
+        """The chance that one shot is wrong, over the prior, under all of the stated noise."""
+        return self._prediction.errors.total
+
+    @property
+    def ideal_p_err(self) -> float:
+        """The same without the device's noise and the dephasing."""
+        return self._ideal.errors.total
+
+    @property
+    def miss_rate(self) -> float:
+        """P("outside" | β is inside)."""
+        return self._prediction.errors.miss_rate
+
+    @property
+    def false_alarm_rate(self) -> float:
+        """P("inside" | β is outside)."""
+        return self._prediction.errors.false_alarm_rate
+
+    @property
+    def cost(self) -> float:
+        """What was minimised: `p_err`, or the expected cost, or under a cap the miss rate."""
+        return self._prediction.errors.cost(self.problem)
+
+    @cached_property
+    def executed(self) -> Circuit:
+        """The circuit as it runs: in the device's native gates, with noise and dephasing."""
+        return as_run(self.circuit, self.problem)
+
+    @cached_property
+    def resources(self) -> Resources:
+        """Gate counts, duration and photon numbers."""
+        return resources_of(self.executed, self.problem)
+
+    @cached_property
+    def baselines(self) -> Baselines:
+        """The `cost` of guessing and of ideal homodyne detection."""
+        return baselines_of(self.problem, self.resources.probe_photons)
+
+    @cached_property
+    def error_budget(self) -> Mapping[str, float] | None:
+        """On a device: the ideal error and each noise source's share, which sum to `p_err`."""
+        if self.problem.device is None:
+            return None
+        return MappingProxyType(
+            error_budget(self.executed, self.problem, self.ideal_p_err, self.p_err)
+        )
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the figures should also know."""
+        return tuple(summary.notes(self))
+
+    def response(self, beta: ArrayLike) -> Reals:
+        """The chance that one shot says "inside", in the shape of `beta`."""
+        try:
+            betas = np.array(beta, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"beta must be numbers, but was {quote(beta)}") from None
+        if not np.isfinite(betas).all():
+            raise InputError(f"beta must be finite, but was {quote(beta)}")
+        return self._prediction(betas.ravel()).reshape(betas.shape)[()]
+
+    def error_after(self, shots: int) -> float:
+        """The error of the decision from `shots` shots of one β, by Bayes' rule."""
+        count = named("shots", to_whole, shots, 1, inference.MAX_PREDICTED_SHOTS)
+        return inference.error_after(self._prediction, count)
+
+    def shots_needed(self, target_error: float) -> int:
+        """The fewest shots for which `error_after` is at most `target_error`."""
+        target = named("target_error", lambda: within(to_number(target_error), 0, 1, above=True))
+        return inference.shots_needed(self._prediction, target)
+
+    def under(
+        self,
+        *,
+        device: DeviceLike | None = None,
+        dephasing: Any = None,
+        dephasing_mode: str | None = None,
+        dephasing_draw: str | None = None,
+    ) -> "Design":
+        """The same circuit on another device or under other dephasing. Nothing is solved again."""
+        given = {
+            "device": device,
+            "dephasing": dephasing,
+            "dephasing_mode": dephasing_mode,
+            "dephasing_draw": dephasing_draw,
+        }
+        changes = {key: value for key, value in given.items() if value is not None}
+        if not changes:
+            return self
+        problem = self.problem.replace(**changes, degree=self.degree)
+        return replace(
+            self, problem=problem, lower_bound=None, cost_bound=None, noise_blind_error=None
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures, as `gqspi compile --json` prints them."""
+        return {
+            **store.figures(self),
+            "offset": None if self.angles is None else self.angles.offset,
+            "inside": self.circuit.inside,
+            "baselines": asdict(self.baselines),
+            "resources": asdict(self.resources),
+            "error_budget": None if self.error_budget is None else dict(self.error_budget),
+            "notes": list(self.notes),
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write the design file, whole or not at all."""
+        store.write(self, path)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Design":
+        """Read a design file, and confirm that its gates give the error that it states."""
+        return store.read(cls, path)
+
+    @cached_property
+    def _ideal(self) -> Prediction:
+        return Prediction(self.circuit, self.problem, self.angles)
+
+    @cached_property
+    def _prediction(self) -> Prediction:
+        if self.problem.device is None and self.problem.dephasing is None:
+            return self._ideal
+        if self.problem.device is not None:
+            checks = np.linspace(*self.problem.support, 5)
+            native = response_of(lower(self.circuit, self.problem.device), checks[0], checks[-1])
+            difference = np.abs(native(checks) - self._ideal.received(checks)).max()
+            confirm("the response in native gates", difference, 1e-8)
+        return Prediction(self.executed, self.problem)
+
+    def _summary(self) -> tuple[str, Rows]:
+        return summary.headline(self), summary.rows(self)
+
+    def __repr__(self) -> str:
+        return f"<Design: {summary.headline(self)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}

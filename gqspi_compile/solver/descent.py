@@ -1,0 +1,100 @@
+"""Local descent on a goal by L-BFGS-B, with the cap held by an augmented Lagrangian."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Reals
+from .goal import Goal
+from .layers import Family
+
+Model = Callable[[Reals], tuple[Reals, Callable[[Reals], Reals]]]
+"""Maps parameters to the chance of 0 at the goal's nodes, and to a pullback of weights on those."""
+
+CAP_MARGIN = 2e-5
+"""Descent aims this far, relatively, below the cap, so that rounding cannot break it."""
+_STIFFNESS = 4.0
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A member of a family. `excess` is the logarithm by which it breaks the cap, or zero."""
+
+    family: Family
+    params: Reals
+    cost: float = math.inf
+    excess: float = 0.0
+    multiplier: float = 0.1
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.excess, self.cost
+
+
+class _Tracker:
+    """Evaluates the augmented Lagrangian, and remembers the best point that it has seen."""
+
+    def __init__(self, start: Candidate, model: Model, goal: Goal) -> None:
+        self.model, self.goal, self.multiplier = model, goal, start.multiplier
+        self.best = replace(start, cost=math.inf, excess=math.inf)
+        self.violation = 0.0
+
+    def __call__(self, params: Reals) -> tuple[float, Reals]:
+        p_zero, pullback = self.model(params)
+        cost = value = self.goal.cost(p_zero)
+        weights, excess = self.goal.cost.weights, 0.0
+        if self.goal.alarm is not None:
+            alarm = max(self.goal.alarm(p_zero), 1e-12)
+            self.violation = math.log(alarm) + CAP_MARGIN
+            force = max(0.0, self.multiplier + _STIFFNESS * self.violation)
+            value += force**2 / (2 * _STIFFNESS)
+            weights = weights + force / alarm * self.goal.alarm.weights
+            excess = max(0.0, self.violation - CAP_MARGIN / 2)
+        if (excess, cost) < self.best.rank:
+            self.best = replace(self.best, params=params.copy(), cost=cost, excess=excess)
+        return value, pullback(weights)
+
+
+def descend(start: Candidate, model: Model, goal: Goal, iterations: int) -> Candidate:
+    """The best point met within `iterations` steps of `start`, which may be zero."""
+    goal = goal.reading(start.family.inside)
+    tracker, params = _Tracker(start, model, goal), start.params
+    tracker(params)
+    if iterations == 0:
+        return tracker.best
+    from scipy.optimize import Bounds, minimize
+
+    low, high = start.family.bounds
+    scale = 1 / max(np.abs(goal.cost.weights).sum(), 1e-12)
+
+    def scaled(point: Reals) -> tuple[float, Reals]:
+        value, gradient = tracker(point)
+        return scale * value, scale * gradient
+
+    stages = 1 if goal.alarm is None else 4
+    options = {"maxiter": -(-iterations // stages), "maxcor": 30, "ftol": 1e-13, "gtol": 1e-8}
+    options["maxfun"] = 2 * options["maxiter"] + 10
+    for _ in range(stages):
+        params = minimize(
+            scaled, params, jac=True, method="L-BFGS-B", bounds=Bounds(low, high), options=options
+        ).x
+        if goal.alarm is not None:
+            tracker(params)
+            tracker.multiplier = max(0.0, tracker.multiplier + _STIFFNESS * tracker.violation)
+    for _ in range(8 if goal.alarm is not None else 0):
+        if abs(tracker.violation) < CAP_MARGIN / 2:
+            break
+        params = np.clip(params - _towards_cap(model, goal, params, low < high), low, high)
+        tracker(params)
+    return replace(tracker.best, multiplier=tracker.multiplier)
+
+
+def _towards_cap(model: Model, goal: Goal, params: Reals, movable: np.ndarray) -> Reals:
+    """Newton's step on the cap alone."""
+    assert goal.alarm is not None
+    p_zero, pullback = model(params)
+    alarm = max(goal.alarm(p_zero), 1e-12)
+    slope = movable * pullback(goal.alarm.weights / alarm)
+    return (math.log(alarm) + CAP_MARGIN) * slope / (slope @ slope + 1e-12)

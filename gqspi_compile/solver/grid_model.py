@@ -1,0 +1,174 @@
+"""The response of any layered circuit on a position grid, with an adjoint gradient.
+
+An optimiser exploits any coarseness. So the grid and the nodes in β are fitted afresh to each
+candidate before a round of descent, and again to judge what the round returns.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import Complexes, Reals
+from ..circuit.ops import rotation_matrices
+from ..simulation import grid
+from ..simulation.frame import Frame
+from .descent import Candidate, Model, descend
+from .goal import Goal
+from .layers import Family, Free, angle_gradients
+from .solution import probe_of
+
+_TAIL = 1e-8
+_SIGNS = np.array([1.0, -1.0])
+
+
+class GridModel:
+    """States are [qubit, β, probe row, grid]. Successive kicks apply their x and p parts in
+    opposite orders, which changes only a global phase and halves the number of FFTs.
+    """
+
+    def __init__(self, family: Family, betas: Reals, x_max: float, p_max: float) -> None:
+        size = 8 * fft.next_fast_len(math.ceil(2 * x_max * p_max / np.pi / 8), real=True)
+        self.steps = np.sqrt(2 * np.pi / size * np.array([x_max / p_max, p_max / x_max]))
+        self.axes = self.steps[:, None] * (np.arange(size) - size // 2)
+        probe = probe_of(family.problem)
+        rows = grid.probe_states(probe, self.axes[0])[
+            : len(grid.thermal_weights(probe.thermal, 1e-6))
+        ]
+        # Alternating signs put zero momentum in the middle of the transform.
+        self.start = np.zeros((2, 1, len(rows), size), complex)
+        self.start[0, 0] = rows * (-1) ** np.arange(size)
+        self.family, self.count = family, len(betas)
+        self.frames = Frame.of(probe), Frame.of(probe).signalled(family.problem.signal, betas)
+
+    def _wave(self, basis: int, rates: Reals, phases: Reals | float) -> Complexes:
+        """exp(iZ(rate·axis + phase)), as the outer product of two short tables."""
+        axis, rates = self.axes[basis], rates[:, None]
+        coarse = np.exp(1j * (rates * axis[::8] + np.reshape(phases, (-1, 1))))
+        fine = np.exp(1j * rates * self.steps[basis] * np.arange(8))
+        wave = np.empty((2, len(coarse), 1, len(axis)), complex)
+        np.multiply(coarse[:, :, None], fine[:, None], out=wave[0].reshape(len(coarse), -1, 8))
+        np.conjugate(wave[0], out=wave[1])
+        return wave
+
+    def _forward(self, params: Reals) -> tuple[list[tuple], Complexes]:
+        angles, alphas, split = self.family.layers(params)
+        rotations = rotation_matrices(*angles.T)
+        state, basis, tape = _rotated(rotations[0], self.start), 0, []
+        movable = isinstance(self.family, Free)
+        for i, alpha in enumerate(alphas.tolist()):
+            if i == split:
+                state = np.repeat(state, self.count, 1)
+            rates, phases = self.frames[i >= split].kick(alpha)
+            parts = []
+            for part in (basis, 1 - basis):
+                if movable or rates[:, part].any():
+                    moved, basis = part != basis, part
+                    state = _transformed(state, basis) if moved else state
+                    wave = self._wave(basis, rates[:, basis], 0.0 if parts else phases)
+                    state = state * wave
+                    parts.append((basis, moved, wave, state))
+            tape.append((parts, state))
+            state = _rotated(rotations[i + 1], state)
+        return tape, state if state.shape[1] == self.count else np.repeat(state, self.count, 1)
+
+    def __call__(self, params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
+        tape, final = self._forward(params)
+
+        def pullback(weights: Reals) -> Reals:
+            angles, alphas, split = self.family.layers(params)
+            inverses = rotation_matrices(*angles.T).conj().swapaxes(1, 2)
+            by_matrix, by_alpha = np.empty_like(inverses), np.zeros_like(alphas)
+            adjoint = np.zeros_like(final)
+            adjoint[0] = 2 * weights[:, None, None] * final[0]
+            for i in reversed(range(-1, len(alphas))):
+                parts, state = tape[i] if i >= 0 else ([], self.start)
+                if state.shape[1] < adjoint.shape[1]:
+                    adjoint = adjoint.sum(1, keepdims=True)
+                by_matrix[i + 1] = np.vecdot(state.reshape(1, 2, -1), adjoint.reshape(2, 1, -1))
+                adjoint = _rotated(inverses[i + 1], adjoint)
+                for basis, moved, wave, after in reversed(parts):
+                    if isinstance(self.family, Free):
+                        frame, first = self.frames[i >= split], after is parts[0][3]
+                        by_alpha[i] += self._by_alpha(frame, basis, after, adjoint, first)
+                    adjoint *= wave[::-1]
+                    adjoint = _transformed(adjoint, 1 - basis, True) if moved else adjoint
+            return self.family.pull(params, angle_gradients(angles, by_matrix), by_alpha)
+
+        return np.vecdot(final[0], final[0]).real.sum(1), pullback
+
+    def _by_alpha(
+        self, frame: Frame, basis: int, state: Complexes, adjoint: Complexes, with_phase: bool
+    ) -> complex:
+        by_rate = _SIGNS @ np.vecdot(state * self.axes[basis], adjoint).imag.sum(2)
+        along = (by_rate[:, None] * frame.matrix[:, :, basis]).sum(0)
+        if with_phase and frame.shift.any():
+            along += _SIGNS @ np.vecdot(state, adjoint).imag.sum(2) @ frame.shift
+        return math.sqrt(2) * complex(-along[1], along[0])
+
+    def extents(self, params: Reals) -> Reals:
+        """How far the state reaches in x and in p, at any step and any β."""
+        density = np.zeros_like(self.axes)
+        tape, _ = self._forward(params)
+        for basis, _, _, state in (part for parts, _ in tape for part in parts):
+            for seen, view in ((basis, state), (1 - basis, _transformed(state, 1 - basis))):
+                density[seen] = np.maximum(density[seen], (np.abs(view) ** 2).sum((0, 2)).max(0))
+        return np.where(density > _TAIL, np.abs(self.axes), 0).max(1)
+
+
+def _rotated(matrix: Complexes, state: Complexes) -> Complexes:
+    return (matrix @ state.reshape(2, -1)).reshape(state.shape)
+
+
+def _transformed(state: Complexes, to_basis: int, overwrite: bool = False) -> Complexes:
+    return (fft.fft if to_basis else fft.ifft)(state, norm="ortho", overwrite_x=overwrite)
+
+
+def resolved_goal(
+    candidate: Candidate, model_at: Callable[[Reals], Model], tolerance: float
+) -> tuple[Goal, Model]:
+    """The coarsest nodes in β that more nodes confirm, and the model on them."""
+    problem = candidate.family.problem
+    bandwidth = 12 / (problem.support[1] - problem.support[0])
+    trail: list[tuple[Goal, Model, Reals]] = []
+    while (
+        len(trail) < 3 or np.ptp([figures for *_, figures in trail[-3:]], axis=0).max() > tolerance
+    ):
+        goal = Goal.of(problem, bandwidth)
+        model = model_at(goal.nodes)
+        p_zero = model(candidate.params)[0]
+        scale = max(np.abs(goal.cost.weights).sum(), 1e-12)
+        # Σ|w|·p² swings twice as fast as the cost, and so does not settle by accident.
+        figures = [goal.cost(p_zero) / scale, np.abs(goal.cost.weights) @ p_zero**2 / scale / 100]
+        alarm = [] if goal.alarm is None else [goal.alarm(p_zero) * (problem.max_false_alarm or 0)]
+        trail.append((goal, model, np.array(figures + alarm)))
+        bandwidth *= 1.5
+    return trail[-2][:2]
+
+
+def fitted(candidate: Candidate) -> tuple[Goal, Model]:
+    family, problem = candidate.family, candidate.family.problem
+    noise = 5 * problem.signal_noise
+    checks = np.linspace(problem.support[0] - noise, problem.support[1] + noise, 7)
+    _, alphas, split = family.layers(candidate.params)
+    frames = GridModel(family, checks, 4, 4).frames
+    reach = sum(np.abs(frames[i >= split].kick(a)[0]).max(0) for i, a in enumerate(alphas.tolist()))
+    radius = grid.probe_radius(probe_of(problem))
+    grid.axes(*(radius + reach[::-1]))
+    extents = GridModel(family, checks, *(radius + reach[::-1])).extents(candidate.params)
+    x_max, p_max = 1.05 * np.maximum(extents, 0.7 * radius) + 0.5
+    return resolved_goal(candidate, lambda betas: GridModel(family, betas, x_max, p_max), 1e-5)
+
+
+def improve(candidate: Candidate, iterations: int) -> Candidate:
+    """Descend, and judge the result on a grid fitted to where it ended."""
+    goal, model = fitted(candidate)
+    start = descend(candidate, model, goal, 0)
+    if iterations == 0:
+        return start
+    moved = descend(candidate, model, goal, iterations)
+    goal, model = fitted(moved)
+    judged = descend(moved, model, goal, 8 if goal.alarm is not None else 0)
+    return min(replace(start, multiplier=moved.multiplier), judged, key=lambda c: c.rank)

@@ -1,0 +1,98 @@
+"""Pick the route that a problem calls for."""
+
+import math
+from dataclasses import replace
+
+from ..circuit import Angles
+from ..problem import Problem
+from ..workers import one_thread
+from . import noisy_model
+from .descent import Candidate
+from .free import solve_free
+from .goal import Goal
+from .kappa import promising_kappas
+from .layers import Mirrored
+from .mirrored import bound_of, programmes, solve_displacement, solve_nonlinear
+from .nelder_mead import solve_nelder_mead
+from .solution import Solution, probe_of
+from .tournament import Outcome, tournament
+
+
+def solve(
+    problem: Problem, degree: int, *, effort: float | None = None, tune: bool = True
+) -> Solution:
+    """The best circuit found at `degree`. With a device, `tune` fits it to the device's noise."""
+    effort = problem.effort if effort is None else effort
+    with one_thread():
+        if problem.theta is not None:
+            return _given(problem)
+        kappa = problem.kappa or _best_kappa(problem, degree, effort)
+        outcome, bound, method = _ideal(problem, kappa, degree, effort)
+        ideal = _best_of(outcome, kappa, method, bound)
+        if problem.device is None or not tune or outcome.interrupted:
+            return ideal
+        tuned = _best_of(_tuned(outcome, effort), kappa, f"{method}, then under noise", bound)
+        return replace(tuned, cost=None, blind=ideal)
+
+
+def _best_of(outcome: Outcome, kappa: float, method: str, bound: float | None) -> Solution:
+    best = outcome.ranked[0]
+    angles = best.family.angles(best.params) if isinstance(best.family, Mirrored) else None
+    cost = float(best.cost) if math.isfinite(best.cost) else None
+    circuit = best.family.circuit(best.params)
+    return Solution(circuit, kappa, method, angles, bound, cost, interrupted=outcome.interrupted)
+
+
+def proven_bound(problem: Problem, kappa: float, degree: int) -> float | None:
+    """The bound on the cost of the paper's circuit, where the programme applies."""
+    if problem.signal != "displacement" or problem.protocol == "free":
+        return None
+    goal = Goal.periodic(problem, kappa, degree)
+    with one_thread():
+        return bound_of(programmes(problem, kappa, degree, goal, density=64))
+
+
+def _given(p: Problem) -> Solution:
+    assert p.kappa is not None and p.theta is not None and p.phi is not None  # noqa: PT018
+    angles = Angles(p.kappa, p.theta, p.phi, p.lambda0, 0.0 if p.offset == "auto" else p.offset)
+    bound = proven_bound(p.replace(offset=angles.offset), p.kappa, angles.degree)
+    return Solution(angles.circuit(p.signal, 0, probe_of(p)), p.kappa, "given", angles, bound)
+
+
+def _mirrored(
+    problem: Problem, kappa: float, degree: int, effort: float
+) -> tuple[Outcome, float | None, str]:
+    if problem.signal == "displacement":
+        return *solve_displacement(problem, kappa, degree, effort), "linear programme and descent"
+    return solve_nonlinear(problem, kappa, degree, effort), None, "descent from random starts"
+
+
+def _ideal(
+    problem: Problem, kappa: float, degree: int, effort: float
+) -> tuple[Outcome, float | None, str]:
+    if problem.method == "nelder-mead":
+        outcome = solve_nelder_mead(problem, kappa, degree, effort)
+        return outcome, proven_bound(problem, kappa, degree), "Nelder-Mead"
+    if problem.protocol != "free":
+        return _mirrored(problem, kappa, degree, effort)
+    cap = kappa if problem.max_kick is None else problem.max_kick
+    paper, _, method = _mirrored(problem, min(kappa, cap), degree, effort)
+    if paper.interrupted:
+        return paper, None, method
+    return solve_free(problem, cap, paper.ranked[0], effort), None, "descent on free kicks"
+
+
+def _best_kappa(problem: Problem, degree: int, effort: float) -> float:
+    kappas = promising_kappas(problem, degree)
+    if len(kappas) == 1:
+        return kappas[0]
+    return min(kappas, key=lambda k: _mirrored(problem, k, degree, effort / 5)[0].ranked[0].rank)
+
+
+def _tuned(ideal: Outcome, effort: float) -> Outcome:
+    """Designs that tie without noise differ under it, so several are tried."""
+    count = max(2, round(8 * min(effort, 1)))
+    starts: list[Candidate] = [replace(c, cost=math.inf) for c in ideal.ranked[:count]]
+    rounds = [(count, 2500), (max(2, count // 2), 5000), (2, 15000)]
+    scaled = [(size, int(work * effort)) for size, work in rounds]
+    return tournament(starts, noisy_model.improve, scaled, parallel=True)
