@@ -6,10 +6,13 @@ gates drive it far out. Nothing here is stored or tuned to a band.
 """
 
 import math
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from ..arrays import Reals
+from ..circuit import Rotate
+from ..circuit.ops import rotation_matrices
 from ..problem import Problem
 from ..problem.risk import bulk
 from ..simulation.frame import signal_matrices
@@ -74,7 +77,7 @@ def structured_start(
     # Kicks in p, which can narrow x, with kicks in x between them to disentangle the qubit.
     period = rng.choice([2, 2, 3, 4])
     in_x = (np.arange(shaping) + rng.integers(period)) % period == 0
-    sizes = min(cap, rng.uniform(0.4, 1.0)) * rng.choice([-1, 1], shaping)
+    sizes = min(cap, rng.uniform(0.4, 1.3)) * rng.choice([-1, 1], shaping)
     kicks = np.concatenate(
         [
             sizes * np.where(in_x, 1, 1j),
@@ -96,3 +99,37 @@ def as_free(paper: Candidate, cap: float) -> Candidate:
         paper.family.problem, cap, len(layers.alphas), layers.split, paper.family.inside
     )
     return Candidate(family, family.params(layers))
+
+
+def nudged(candidate: Candidate, rng: np.random.Generator) -> Candidate:
+    """Off the saddle on which a circuit with all its kicks along one axis sits."""
+    params = candidate.params + rng.normal(0, 0.05, len(candidate.params))
+    return Candidate(candidate.family, np.clip(params, *candidate.family.bounds))
+
+
+def mutant(leader: Candidate, rng: np.random.Generator) -> Candidate:
+    """The leader with one gate moved: two neighbours fuse, and a small new kick goes elsewhere.
+
+    Neighbours fuse most readily where the rotation between them hardly tilts the qubit's axis.
+    """
+    family = leader.family
+    assert isinstance(family, Free)
+    angles, alphas, split = family.layers(leader.params)
+    rotations, kicks = list(rotation_matrices(*angles.T)), alphas.tolist()
+    sizes, tilt = np.abs(alphas), np.abs(np.sin(2 * angles[:-1, 0]))
+    before = np.append(np.inf, sizes[:-1])
+    before[split : split + 1] = np.inf
+    harm = np.where(sizes <= before, sizes * np.where(np.isfinite(before), tilt, 1), before * tilt)
+    gone = int(np.argmin((harm + 0.1 * sizes.mean()) * rng.exponential(size=len(harm))))
+    if np.isfinite(before[gone]):
+        kicks[gone - 1] += np.cos(2 * angles[gone, 0]) * kicks[gone]
+    rotations[gone : gone + 2] = [rotations[gone + 1] @ rotations[gone]]
+    del kicks[gone]
+    split -= gone < split
+    place, basis = int(rng.integers(len(rotations))), Rotate(*rng.uniform(0, np.pi, 3)).matrix
+    rotations[place : place + 1] = [basis @ rotations[place], basis.conj().T]
+    kicks.insert(place, 0.2 * sizes.mean() * np.exp(2j * np.pi * rng.random()))
+    split += place < split or (place == split and rng.random() < 0.5)
+    family = replace(family, split=min(int(split), family.count - 1))
+    angles = np.array([astuple(Rotate.from_matrix(matrix)) for matrix in rotations])
+    return Candidate(family, family.params(Layers(angles, np.array(kicks), family.split)))

@@ -30,7 +30,7 @@ class GridModel:
     """
 
     def __init__(self, family: Family, betas: Reals, x_max: float, p_max: float) -> None:
-        size = 8 * fft.next_fast_len(math.ceil(2 * x_max * p_max / np.pi / 8), real=True)
+        size = 8 * fft.next_fast_len(math.ceil(grid.points_for(x_max, p_max) / 8), real=True)
         self.steps = np.sqrt(2 * np.pi / size * np.array([x_max / p_max, p_max / x_max]))
         self.axes = self.steps[:, None] * (np.arange(size) - size // 2)
         probe = probe_of(family.problem)
@@ -156,7 +156,6 @@ def fitted(candidate: Candidate) -> tuple[Goal, Model]:
     frames = GridModel(family, checks, 4, 4).frames
     reach = sum(np.abs(frames[i >= split].kick(a)[0]).max(0) for i, a in enumerate(alphas.tolist()))
     radius = grid.probe_radius(probe_of(problem))
-    grid.axes(*(radius + reach[::-1]))
     extents = GridModel(family, checks, *(radius + reach[::-1])).extents(candidate.params)
     x_max, p_max = 1.05 * np.maximum(extents, 0.7 * radius) + 0.5
     return resolved_goal(candidate, lambda betas: GridModel(family, betas, x_max, p_max), 1e-5)
