@@ -22,10 +22,14 @@ def compile(problem: Problem | PathLike | None = None, /, **options: Any) -> Des
         problem = Problem.load(problem, **options)
     elif options:
         problem = problem.replace(**options)
-    degree = problem.degree if problem.theta is None else len(problem.theta) - 1
-    design = choose_degree(problem) if degree is None else design_at(problem, degree)
+    design = find_design(problem)
     if design.method.endswith(INTERRUPTED):
         warn("interrupted: this is the best design so far, and its figures are confirmed")
     for caution in cautions(design):
         warn(caution)
     return design
+
+
+def find_design(problem: Problem) -> Design:
+    degree = problem.degree if problem.theta is None else len(problem.theta) - 1
+    return choose_degree(problem) if degree is None else design_at(problem, degree)

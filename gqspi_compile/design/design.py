@@ -1,7 +1,7 @@
 """The design: a problem, its circuit, and every figure that follows from the two."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -12,8 +12,6 @@ from numpy.typing import ArrayLike
 from ..arrays import Reals
 from ..circuit import Angles, Circuit
 from ..errors import InputError, confirm, quote
-from ..files.numbers import to_number
-from ..files.schema import named, to_whole, within
 from ..files.text import PathLike
 from ..passes import as_run, lower
 from ..printing import Printable, Rows
@@ -34,6 +32,7 @@ class Design(Printable):
     `circuit` is the logical circuit, and `angles` its θ and φ if it has the paper's form.
     `lower_bound` and `cost_bound` are proven for `p_err` and `cost`, or None.
     `noise_blind_error` is the device's error for the design that ignores its noise.
+    `versions` names the software that compiled it.
     """
 
     problem: Problem
@@ -44,6 +43,7 @@ class Design(Printable):
     lower_bound: float | None = None
     cost_bound: float | None = None
     noise_blind_error: float | None = None
+    versions: str = field(default_factory=store.installed_versions, compare=False)
 
     @property
     def degree(self) -> int:
@@ -116,13 +116,11 @@ class Design(Printable):
 
     def error_after(self, shots: int) -> float:
         """The error of the decision from `shots` shots of one β, by Bayes' rule."""
-        count = named("shots", to_whole, shots, 1, inference.MAX_PREDICTED_SHOTS)
-        return inference.error_after(self._prediction, count)
+        return inference.error_after(self._prediction, inference.checked_shots(shots))
 
     def shots_needed(self, target_error: float) -> int:
         """The fewest shots for which `error_after` is at most `target_error`."""
-        target = named("target_error", lambda: within(to_number(target_error), 0, 1, above=True))
-        return inference.shots_needed(self._prediction, target)
+        return inference.shots_needed(self._prediction, inference.checked_target(target_error))
 
     def under(
         self,

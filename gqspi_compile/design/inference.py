@@ -11,6 +11,8 @@ import numpy as np
 
 from ..arrays import Reals
 from ..errors import InputError
+from ..files.numbers import to_number
+from ..files.schema import named, to_whole, within
 from ..problem.quadrature import Rule, compressed, joined, subdivide
 from ..problem.risk import Risk, mass_below, regions
 from .prediction import Prediction
@@ -88,6 +90,14 @@ def posterior(prediction: Prediction, count: int, shots: int) -> Posterior:
     return Posterior(
         inside / (inside + outside), count == 1 if shots == 1 else says_inside, surprise
     )
+
+
+def checked_shots(shots: object) -> int:
+    return named("shots", to_whole, shots, 1, MAX_PREDICTED_SHOTS)
+
+
+def checked_target(target: object) -> float:
+    return named("the target error", lambda: within(to_number(target), 0, 1, above=True))
 
 
 def error_after(prediction: Prediction, shots: int) -> float:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import platform
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -33,6 +35,12 @@ _FIGURES = (
 )  # fmt: skip
 
 
+@cache
+def installed_versions() -> str:
+    packages = (f"{name} {version(name)}" for name in ("gqspi-compile", "numpy", "scipy"))
+    return ", ".join([*packages, f"Python {platform.python_version()}"])
+
+
 def figures(design: Design) -> dict[str, Any]:
     return {name: getattr(design, name) for name in _FIGURES}
 
@@ -56,7 +64,7 @@ def write(design: Design, path: PathLike) -> None:
         "format": FORMAT,
         "version": VERSION,
         **figures(design),
-        "compiler": f"gqspi-compile {version('gqspi-compile')}",
+        "versions": design.versions,
         "problem": design.problem.to_dict(),
         "angles": angles and {key: value for key, value in angles.items() if key != "kappa"},
     }
@@ -112,6 +120,7 @@ class _Stored(Record):
     cost_bound: Annotated[float, real(0, 1e7)] | None
     noise_blind_error: _Chance | None
     method: str = Field(max_length=200)
+    versions: str = Field(max_length=500)
     problem: dict[str, Any]
     angles: dict[str, Any] | None
     circuit: dict[str, Any]
@@ -164,7 +173,7 @@ def _rebuilt(build: type[Design], stored: _Stored) -> Design:
             raise InputError("its angles do not give its circuit")
     design = build(
         problem, circuit, stored.kappa, stored.method, angles,
-        stored.lower_bound, stored.cost_bound, stored.noise_blind_error,
+        stored.lower_bound, stored.cost_bound, stored.noise_blind_error, stored.versions,
     )  # fmt: skip
     quiet = problem.device is None and problem.dephasing is None
     for stated in (stored.ideal_p_err, *([stored.p_err] if quiet else [])):

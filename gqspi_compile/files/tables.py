@@ -55,7 +55,7 @@ def _finite_number(cell: str) -> float:
     return value
 
 
-def _split(line: str, delimiter: str | None) -> list[str]:
+def split_row(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         return [cell.strip('"') for cell in line.split()]
     if '"' in line and len(line) < csv.field_size_limit():
@@ -63,6 +63,11 @@ def _split(line: str, delimiter: str | None) -> list[str]:
     else:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's `#N/A` or `#DIV/0!` is a damaged value, not a comment."""
+    return line.lstrip().startswith("#") and not re.match(r"\s*#(N/A|[A-Z/0]+[!?])", line)
 
 
 def _is_data(line: str) -> bool:
@@ -99,20 +104,20 @@ def read_table(path: PathLike) -> Table:
         if line.strip(' \t;,"\xa0')
     ]
     first = next(
-        (i for i, (_, line) in enumerate(numbered) if line.lstrip()[0] != "#" and _is_data(line)),
+        (i for i, (_, line) in enumerate(numbered) if not is_comment(line) and _is_data(line)),
         None,
     )
     if first is None:
         raise InputError(f"{name}: holds no rows of numbers")
     above = numbered[first - 1][1].lstrip("# ") if first else ""
-    rows = [(number, line) for number, line in numbered[first:] if line.lstrip()[0] != "#"]
+    rows = [(number, line) for number, line in numbered[first:] if not is_comment(line)]
     if len(rows) > MAX_ROWS:
         raise InputError(f"{name}: has {len(rows):,} rows, past the limit of {MAX_ROWS:,}")
     try:
         delimiter = _delimiter([line for _, line in rows[:1000]], above)
     except InputError as error:
         raise InputError(f"{name}, line {rows[0][0]}: {error}") from None
-    cells = [_split(line, delimiter) for _, line in rows]
+    cells = [split_row(line, delimiter) for _, line in rows]
     width = max(map(len, cells))
     if width > MAX_COLUMNS:
         raise InputError(f"{name}: has {width:,} columns, past the limit of {MAX_COLUMNS}")
@@ -123,7 +128,7 @@ def read_table(path: PathLike) -> Table:
                 f"{name}, line {number}: has {len(row)} of the {used[-1] + 1} columns "
                 "that other rows have"
             )
-    names = _split(above.lower(), delimiter)
+    names = split_row(above.lower(), delimiter)
     has_header = bool(used) and len(names) > used[-1] and not any(names[width:])
     cells = [[row[i] for i in used] for row in cells]
     lines = np.array([number for number, _ in rows])

@@ -4,6 +4,7 @@ Signals and turns only move the frame, so no size of β strains the grid and the
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,17 +24,22 @@ Step = Complexes | tuple[Reals, Reals] | None
 """A qubit matrix, a kick in the frame, or None for a step that only moved the frame."""
 
 
-def axes(x_max: float, p_max: float) -> tuple[Reals, Reals]:
-    """Positions and momenta of a grid that spans at least ±x_max and ±p_max."""
+def points_for(x_max: float, p_max: float) -> float:
+    """The points that a grid needs to span ±x_max and ±p_max."""
     wanted = 2 * x_max * p_max / np.pi
     if not wanted <= MAX_POINTS:
         raise InputError(
             f"this circuit needs a position grid of {wanted:.3g} points, past the limit of "
             f"{MAX_POINTS}; lower kappa, the degree or the range"
         )
+    return wanted
+
+
+def grid_for(x_max: float, p_max: float) -> tuple[int, float]:
+    """A size that is quick to transform, and the step that shares its margin between x and p."""
+    wanted = points_for(x_max, p_max)
     size = min(k * 2 ** max(0, math.ceil(math.log2(wanted / k))) for k in (2, 3, 5, 7))
-    step = 2 * x_max / math.sqrt(size * wanted)
-    return (np.arange(size) - (size - 1) / 2) * step, 2 * np.pi * np.fft.fftfreq(size, step)
+    return size, 2 * x_max / math.sqrt(size * wanted)
 
 
 def thermal_weights(photons: float, tail: float = 1e-10) -> Reals:
@@ -56,7 +62,7 @@ def probe_states(probe: Probe, x: Reals, *, density_only: bool = False) -> Reals
     commuting with x can see.
     """
     if density_only:
-        row = np.exp(-x * x / (2 + 4 * probe.thermal))
+        row = np.exp(((x * x).min() - x * x) / (2 + 4 * probe.thermal))
         return row[None] / np.linalg.norm(row)
     weights = thermal_weights(probe.thermal)
     rows = [np.zeros_like(x), np.exp(-x * x / 2) / np.linalg.norm(np.exp(-x * x / 2))]
@@ -81,7 +87,7 @@ def _plan(circuit: Circuit, betas: Reals) -> list[tuple[Step, Frame]]:
     return plan
 
 
-class _Walk:
+class Walk:
     """A circuit's steps at some β, and the grid for them. States are [β, probe row, qubit, x]."""
 
     def __init__(self, circuit: Circuit, betas: Reals, *, density_only: bool = False) -> None:
@@ -89,8 +95,21 @@ class _Walk:
         kicks = [np.abs(step[0]).max(0) for step, _ in self.plan if isinstance(step, tuple)]
         in_p, in_x = np.sum([np.zeros(2), *kicks], axis=0)
         radius = probe_radius(circuit.probe)
-        self.x, self.p = axes(radius + in_x, radius + in_p)
-        self.rows = probe_states(circuit.probe, self.x, density_only=density_only and in_x == 0)
+        self.probe, self.count = circuit.probe, len(betas)
+        self.density_only = circuit.probe.thermal == 0 or (density_only and in_x == 0)
+        self.regrid(*grid_for(radius + in_x, radius + in_p))
+
+    def regrid(self, size: int, step: float) -> None:
+        self.x = (np.arange(size) - (size - 1) / 2) * step
+        self.p = 2 * np.pi * np.fft.fftfreq(size, step)
+        self.rows = probe_states(self.probe, self.x, density_only=self.density_only)
+
+    def p_zero(self) -> Reals:
+        size, result = max(1, _CHUNK // self.rows.size), np.empty(self.count)
+        for part in (slice(first, first + size) for first in range(0, self.count, size)):
+            ((state, _),) = deque(self.states(part), maxlen=1)
+            result[part] = (np.abs(state[:, :, 0]) ** 2).sum((1, 2))
+        return result
 
     def states(self, part: slice = slice(None)) -> Iterator[tuple[Complexes, Frame]]:
         def cut(values: Reals) -> Reals:
@@ -114,16 +133,8 @@ class _Walk:
 
 def p_zero(circuit: Circuit, betas: Reals) -> Reals:
     """The chance that the qubit ends in |0⟩, for each β. Decays and drifts are ignored."""
-    result = np.empty(len(betas))
-    for start in range(0, len(betas), 1024):
-        block = result[start : start + 1024]
-        walk = _Walk(circuit, betas[start : start + 1024], density_only=True)
-        size = max(1, _CHUNK // walk.rows.size)
-        for first in range(0, len(block), size):
-            for state, _ in walk.states(slice(first, first + size)):  # noqa: B007
-                pass
-            block[first : first + size] = (np.abs(state[:, :, 0]) ** 2).sum((1, 2))
-    return result
+    blocks = np.split(betas, range(1024, len(betas), 1024))
+    return np.concatenate([Walk(circuit, block, density_only=True).p_zero() for block in blocks])
 
 
 def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -> Reals:
@@ -131,7 +142,7 @@ def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -
 
     `displaced` leaves out the photons that a displacement signal brings.
     """
-    walk = _Walk(circuit, betas)
+    walk = Walk(circuit, betas)
     numbers = np.empty((len(walk.plan), len(betas)))
     for i, (state, frame) in enumerate(walk.states()):
         if i and isinstance(walk.plan[i][0], np.ndarray):
@@ -148,8 +159,8 @@ def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -
 def state_before_signal(circuit: Circuit) -> tuple[Reals, Complexes, Frame]:
     """The grid, rows whose mixture is the oscillator's state as the signal arrives, the frame."""
     arrival = circuit.elementary.index(Signal(circuit.signal))
-    walk = _Walk(
+    walk = Walk(
         circuit.with_ops([*circuit.elementary[: arrival + 1], circuit.ops[-1]]), np.zeros(1)
     )
-    *_, (state, frame) = walk.states()
+    ((state, frame),) = deque(walk.states(), maxlen=1)
     return walk.x, state.reshape(-1, len(walk.x)), frame

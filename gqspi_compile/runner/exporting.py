@@ -1,0 +1,57 @@
+"""Hand a design to an exporter, and write what it returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..circuit import Circuit
+from ..design import Design
+from ..design.resources import resources_of
+from ..errors import warn
+from ..files.atomic import check_writable, write_atomically
+from ..files.text import PathLike
+from ..problem import Device
+from ..problem.priors import Gaussian, Interval
+from .arguments import checked_beta, checked_design
+from .plugins import find
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    """What an exporter is given. `circuit` has no decay, and is native to `device` if there is one.
+
+    `beta` is None when the signal's size is to stay open. `title` is the user's own text.
+    """
+
+    circuit: Circuit
+    beta: float | None
+    beta_range: Interval
+    device: Device | None = None
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Export:
+    """What an exporter returns: the file's content, figures about it, and warnings for its user."""
+
+    content: str | bytes = field(repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
+
+
+def export(
+    design: Design, path: PathLike, *, format: str, beta: float | None = None
+) -> dict[str, Any]:
+    """Write the circuit, in its device's native gates if it has one. Returns figures about it."""
+    exporter, problem = find("exporters", "format", format), checked_design(design).problem
+    beta = None if beta is None else checked_beta(design, beta)
+    check_writable(path)
+    circuit = design.executed.noiseless()
+    result = exporter(ExportRequest(circuit, beta, problem.support, problem.device, problem.title))
+    write_atomically(path, result.content)
+    for caution in result.cautions:
+        warn(caution)
+    if problem.signal_noise or isinstance(problem.dephasing, Gaussian):
+        warn("the file holds the gates alone, not the random noise that the design allows for")
+    used = vars(resources_of(circuit, problem))
+    return {"format": format, "inside": circuit.inside, **used, **result.details}
