@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from .design import Design, compile
     from .errors import GqspiWarning, InputError
     from .problem import Device, Problem
+    from .report import write_report
     from .runner import decide, export, run_shots, run_trials
+    from .sweep import run_sweep
 
 __all__ = [
     "Design",
@@ -22,7 +24,9 @@ __all__ = [
     "decide",
     "export",
     "run_shots",
+    "run_sweep",
     "run_trials",
+    "write_report",
 ]
 
 _HOMES = {
@@ -30,6 +34,8 @@ _HOMES = {
     "errors": ("GqspiWarning", "InputError"),
     "problem": ("Device", "Problem"),
     "runner": ("decide", "export", "run_shots", "run_trials"),
+    "report": ("write_report",),
+    "sweep": ("run_sweep",),
 }
 
 

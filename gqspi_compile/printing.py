@@ -22,15 +22,18 @@ def seconds(value: float) -> str:
     return f"{value / (size or 1e-9):.3g} {unit}"
 
 
+def as_table(headline: str, rows: Rows) -> str:
+    width = max((len(label) for label, _ in rows), default=0)
+    return "\n".join([headline, *(f"  {label:<{width}}  {text}" for label, text in rows)])
+
+
 class Printable(ABC):
     @abstractmethod
     def _summary(self) -> tuple[str, Rows]:
         """A headline, and labelled rows."""
 
     def __str__(self) -> str:
-        headline, rows = self._summary()
-        width = max(len(label) for label, _ in rows)
-        return "\n".join([headline, *(f"  {label:<{width}}  {text}" for label, text in rows)])
+        return as_table(*self._summary())
 
     def _repr_html_(self) -> str:
         headline, rows = self._summary()

@@ -151,13 +151,13 @@ class Problem(Record):
         file = read_toml(path)
         values = with_files_beside(file.values, file.path.parent)
         overrides = {cls.aliases.get(key, key): value for key, value in overrides.items()}
-        return cls._from_file(file, _without_rivals(values, overrides), **overrides)
+        return cls._from_file(file, without_rivals(values, overrides), **overrides)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some values changed. Bands and range stay as numbers if κ changes."""
         values = {k: v for k, v in self if v != type(self).model_fields[k].default}
         changes = {self.aliases.get(key, key): value for key, value in changes.items()}
-        return type(self)(**{**_without_rivals(values, changes), **changes})
+        return type(self)(**{**without_rivals(values, changes), **changes})
 
     def to_dict(self) -> dict[str, Any]:
         """Values fit for JSON, from which `Problem(**values)` rebuilds the problem."""
@@ -176,7 +176,7 @@ def with_files_beside(values: Mapping[str, Any], folder: PathLike) -> dict[str, 
     return values
 
 
-def _without_rivals(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def without_rivals(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A degree overrides a target error and the reverse. Own angles override both."""
     depth = {"degree", "target_error"}
     overridden = any(overrides.get(key) is not None for key in (*depth, "theta"))

@@ -1,0 +1,50 @@
+"""Turn what a command raises into one message and an exit status."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from ..errors import GqspiWarning, InputError, VerificationError
+from .commands import gqspi
+
+
+def _say(kind: str, message: object) -> None:
+    printable = "".join(c if c.isprintable() else " " for c in str(message))
+    click.echo(f"{kind}: {printable}", err=True)
+
+
+def status_of(arguments: Sequence[str] | None) -> int:
+    """Run a command. 0 is done, 2 is bad input, and 1 is anything else."""
+
+    def show(message: Any, *_: Any, **__: Any) -> None:
+        _say("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        warnings.simplefilter("always", GqspiWarning)
+        try:
+            return int(gqspi.main(arguments, "gqspi", standalone_mode=False) or 0)
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            return 2
+        except click.UsageError as error:
+            _say("error", error.format_message())
+            return 2
+        except InputError as error:
+            _say("error", error)
+            return 2
+        except click.Abort:
+            _say("error", "interrupted")
+        except (VerificationError, OSError, MemoryError) as error:
+            _say("error", str(error) or "out of memory")
+    return 1
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(status_of(None))

@@ -1,0 +1,44 @@
+"""Where a sweep's jobs run: local processes, or a Dask cluster."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..workers import pool
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`capacity` tells how many jobs to keep in flight, which a cluster may change."""
+
+    submit: Callable[..., Future]
+    capacity: Callable[[], int]
+
+
+@contextmanager
+def local_workers(count: int | None) -> Iterator[Workers]:
+    from joblib import cpu_count
+
+    size = count or cpu_count()
+    try:
+        # Asking for the pool each time replaces one that a dying process broke.
+        yield Workers(lambda *call: pool(size).submit(*call), lambda: size + 1)
+    finally:
+        pool(size).shutdown(wait=True, kill_workers=True)
+
+
+@contextmanager
+def dask_workers(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install gqspi-compile[dask]") from None
+    try:
+        client = Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        executor = client.get_executor(pure=False)
+        yield Workers(executor.submit, lambda: 2 * sum(client.nthreads().values()) + 1)

@@ -1,0 +1,116 @@
+"""Keep count of one task: what is stored, what is in flight, and when to stop."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..design import Design
+from ..design.summary import cautions
+from ..errors import InputError, warn
+from . import jobs
+from .plan import Sweep, Task
+from .table import ResultsFile, Row, check_same_design, designs_folder
+
+Batch = tuple[int, int] | None
+"""The first trial and the number of trials, or None for the job of compiling."""
+
+
+class Tracker:
+    """Batches may finish in any order, but count in the order of their trials, so the
+    point at which `max_errors` stops the task does not depend on the workers.
+    """
+
+    def __init__(self, task: Task, sweep: Sweep, results: ResultsFile, rows: list[Row]) -> None:
+        self.task, self.sweep, self.results = task, sweep, results
+        self.blank = Row(task.key, sweep.label, task.settings, sweep.backend)
+        self.stored = [row for row in rows if row.status == "ok"]
+        self.finished = {
+            row.first_trial: row
+            for row in sorted(self.stored, key=lambda r: r.trials)
+            if row.trials
+        }
+        self.counted = self.errors = self.issued = 0
+        self.design: Design | None = None
+        self.compiling = self.failed = False
+        self._advance()
+
+    @property
+    def done(self) -> bool:
+        enough = self.sweep.max_errors is not None and self.errors >= self.sweep.max_errors
+        compiled = bool(self.stored) or self.design is not None
+        return self.failed or enough or (self.counted >= self.sweep.max_trials and compiled)
+
+    def _advance(self) -> None:
+        while not self.done and self.counted in self.finished:
+            row = self.finished[self.counted]
+            self.results.append([row])
+            self.counted, self.errors = self.counted + row.trials, self.errors + row.errors
+
+    def next_jobs(self) -> list[Batch]:
+        """The next job, or nothing if there is none to hand out now."""
+        if self.done or self.compiling:
+            return []
+        if self.design is None and not self._load():
+            self.compiling = not self.failed
+            return [None] * self.compiling
+        while self.issued in self.finished:
+            self.issued += self.finished[self.issued].trials
+        if self.done or (first := self.issued) >= self.sweep.max_trials:
+            return []
+        size = self.sweep.batch_size or (100_000 if self.sweep.backend == "exact" else 2000)
+        self.issued = min(first + size - first % size, self.sweep.max_trials)
+        return [(first, self.issued - first)]
+
+    def _load(self) -> bool:
+        if self.task.problem is None:
+            self.fail(self.task.fault)
+            return False
+        try:
+            design = Design.load(designs_folder(self.results.path) / f"{self.task.key}.json")
+        except InputError:
+            return False  # Missing or damaged: it is only a cache, so compile again.
+        self._adopt(design, design.p_err)
+        return True
+
+    def _adopt(self, design: Design, predicted: float) -> None:
+        self.design, self.compiling = design, False
+        self.blank = replace(
+            self.blank, protocol=design.problem.protocol, degree=design.degree, kappa=design.kappa,
+            predicted_error=predicted, lower_bound=design.lower_bound,
+        )  # fmt: skip
+        try:
+            check_same_design(
+                self.task.key, [predicted, *(r.predicted_error or 0 for r in self.stored)]
+            )
+        except InputError as error:
+            return self.fail(str(error))
+        if self.sweep.max_trials == 0:
+            self.results.append([self.blank])
+
+    def call(self, batch: Batch) -> tuple[Any, ...]:
+        if batch is None:
+            return jobs.compile_task, self.task.problem
+        return jobs.run_batch, self.task.key, self.design, self.sweep.backend, *batch
+
+    def receive(self, batch: Batch, result: Any) -> None:
+        if batch is None:
+            design, folder = result[0], designs_folder(self.results.path)
+            folder.mkdir(exist_ok=True)
+            design.save(folder / f"{self.task.key}.json")
+            for caution in cautions(design):
+                warn(f"{self.task.settings}: {caution}")
+            return self._adopt(*result)
+        counts = dict(
+            zip(("misses", "inside_trials", "false_alarms", "outside_trials"), result, strict=True)
+        )
+        errors = counts["misses"] + counts["false_alarms"]
+        self.finished[batch[0]] = replace(
+            self.blank, first_trial=batch[0], trials=batch[1], errors=errors, **counts
+        )
+        self._advance()
+
+    def fail(self, message: str) -> None:
+        if not self.done:
+            self.failed = True
+            self.results.append(
+                [replace(self.blank, message=" ".join(message.split()), status="failed")]
+            )
