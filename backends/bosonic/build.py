@@ -113,14 +113,16 @@ class Builder:
     def fused(self) -> CVCircuit:
         """The circuit with each long run of fixed gates made one, as every shot repeats them."""
         fused, run = self.circuit.copy_empty_like(), list[Any]()
-        for instruction in [*self.circuit.data, None]:
-            if instruction and instruction.name != "kraus" and not instruction.is_parameterized():
+        instructions: list[Any] = [*self.circuit.data, None]
+        for instruction in instructions:
+            last = instruction is None
+            if not (last or instruction.name == "kraus" or instruction.is_parameterized()):
                 run.append(instruction)
                 continue
             if sum(len(gate.qubits) > 1 for gate in run) > 1:
                 fused.append(UnitaryGate(self._product(run), check_input=False), fused.qubits)
                 run = []
-            for gate in [*run, instruction] if instruction else run:
+            for gate in run if last else [*run, instruction]:
                 fused.append(gate, copy=False)
             run = []
         return fused

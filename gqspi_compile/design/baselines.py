@@ -56,7 +56,7 @@ def _shift_homodyne(problem: Problem, squeeze: float) -> float:
     knots = mass_below(problem, np.nextafter(ends, np.tile([-np.inf, np.inf], len(parts))))
     groups = np.split(ends, np.flatnonzero(np.diff(ends) > 2 * _REACH * step) + 1)
     windows = [g[0] + step * np.arange(-_REACH, (g[-1] - g[0]) / step + _REACH + 1) for g in groups]
-    # Cells of one step already add a variance of 1/12.
+    # The 1/12 corrects for taking the outcomes in whole steps.
     kernel = np.exp(-(np.arange(-_REACH, _REACH + 1) ** 2) / (2 * (_STEPS_PER_SD**2 + 1 / 12)))
     outcomes = []
     for truth in (True, False):

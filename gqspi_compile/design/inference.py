@@ -15,6 +15,7 @@ from ..files.numbers import to_number
 from ..files.schema import named, to_whole, within
 from ..problem.quadrature import Rule, compressed, joined, subdivide
 from ..problem.risk import Risk, mass_below, regions
+from .bisection import least
 from .prediction import Prediction
 
 MAX_PREDICTED_SHOTS = 10_000
@@ -58,9 +59,9 @@ def _likely_rules(prediction: Prediction, count: int, shots: int, guarded: bool)
         lows, highs, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), np.repeat(owner, 4)
         angle, swing = _angle(prediction((lows + highs) / 2)), bandwidth * (highs - lows) / 4
         most = _log_likelihood(np.clip(observed, angle - swing, angle + swing), count, shots)
-        least = np.minimum(*(_log_likelihood(angle + s, count, shots) for s in (swing, -swing)))
+        fewest = np.minimum(*(_log_likelihood(angle + s, count, shots) for s in (swing, -swing)))
         mass = mass_below(problem, np.nextafter(highs, np.inf)) - mass_below(problem, lows)
-        sure = np.where(mass > 1e-14, least + np.log(np.maximum(mass, 1e-14)), -np.inf).max()
+        sure = np.where(mass > 1e-14, fewest + np.log(np.maximum(mass, 1e-14)), -np.inf).max()
         keep = most > sure - _NEGLIGIBLE_LOG
         lows, highs, owner = lows[keep], highs[keep], owner[keep]
     starts = np.flatnonzero(np.append(True, (lows[1:] != highs[:-1]) | (owner[1:] != owner[:-1])))
@@ -130,9 +131,4 @@ def shots_needed(prediction: Prediction, target: float) -> int:
                 "raise the degree or set a guard band"
             )
         too_few, enough = enough, min(2 * enough, MAX_PREDICTED_SHOTS)
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (
-            (middle, enough) if error_after(prediction, middle) > target else (too_few, middle)
-        )
-    return enough
+    return least(lambda shots: error_after(prediction, shots) <= target, too_few, enough)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..printing import Rows, figure, seconds
 from ..problem import Problem
-from ..problem.priors import Samples
+from ..problem.priors import Samples, Uniform
 from ..problem.risk import is_inside, is_scored, mass_below
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def cautions(design: Design) -> Iterator[str]:
     """Signs that the problem may not be the one that was meant."""
     p = design.problem
     low, high = p.support
-    for start, end in p.bands if p.range is not None or p.kappa is not None else ():
+    for start, end in p.bands if p.range is not None or isinstance(p.prior, Uniform) else ():
         slack = 1e-9 * (high - low)
         if -np.inf < start < low - slack or high + slack < end < np.inf:
             yield (

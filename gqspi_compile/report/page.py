@@ -24,14 +24,14 @@ from .wigner import plot_wigner
 
 def verdict(design: Design) -> str:
     name, base = summary.cost_name(design.problem), design.baselines
-    text = f"One shot is wrong with probability {design.p_err:.4g}"
+    text = f"One shot is wrong with probability {design.p_err:.5g}"
     if name != "error":
-        text += f"; its {name} is {design.cost:.4g}"
+        text += f"; its {name} is {design.cost:.5g}"
     if design.cost_bound is None:
         text += ", with no lower bound proven for this kind of design"
     else:
         gap = summary.gap_text(design.cost, design.cost_bound)
-        text += f", {gap} above the proven lower bound of {design.cost_bound:.4g}"
+        text += f", {gap} above the proven lower bound of {design.cost_bound:.5g}"
     return (
         f"{text}; guessing scores {base.guess:.3g}, ideal homodyne detection {base.vacuum_homodyne:.3g} "
         f"on the vacuum and {base.squeezed_homodyne:.3g} on a squeezed probe with as many photons."

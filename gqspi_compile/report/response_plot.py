@@ -36,7 +36,7 @@ def plot_response(
     )
     axes.fill_between(
         betas, said, truth, where=list(is_scored(problem, betas)), facecolor=f"{RED}55", edgecolor=RED,
-        hatch="////", lw=0, label="wrong answers",
+        hatch="////", lw=0.1, label="wrong answers",
     )  # fmt: skip
     edges = np.linspace(low, high, 121)
     density = np.diff(mass_below(problem, edges))

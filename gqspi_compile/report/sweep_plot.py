@@ -72,6 +72,8 @@ def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | No
         axes.set_xticks(range(len(names)), names, parse_math=False)
     elif min(places) > 0 and max(places) > 20 * min(places):
         axes.set_xscale("log")
+    elif key == "degree":
+        axes.locator_params("x", integer=True)
     errors = [total.predicted_error or 0 for total in totals]
     axes.set(
         ylabel="error per shot", yscale="log" if max(errors) > 10 * min(errors) > 0 else "linear"

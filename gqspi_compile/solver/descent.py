@@ -67,7 +67,7 @@ def descend(start: Candidate, model: Model, goal: Goal, iterations: int) -> Cand
     from scipy.optimize import Bounds, minimize
 
     low, high = start.family.bounds
-    scale = 1 / max(np.abs(goal.cost.weights).sum(), 1e-12)
+    scale = 1 / goal.scale
 
     def scaled(point: Reals) -> tuple[float, Reals]:
         value, gradient = tracker(point)

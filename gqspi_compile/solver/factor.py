@@ -1,4 +1,7 @@
-"""Spectral factorisation: the polynomial A, with no zero in the unit disc, for which F = |A|²."""
+"""Spectral factorisation: the polynomial A for which F = |A|².
+
+Its zeros lie outside the unit circle or next to it, which keeps layer stripping stable.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

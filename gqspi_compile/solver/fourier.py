@@ -43,6 +43,8 @@ class FourierModel:
         self.degree, self.size, self.weights = degree, period_size(degree), weights
         self.orders = np.arange(degree + 1)
         self.powers = np.exp(1j * np.outer(nodes, self.orders))
+        # About the microseconds that one step of descent takes on a current core.
+        self.work = 150 + 12 * degree + len(weights) * self.size / 35
 
     def __call__(self, params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
         d = self.degree

@@ -70,6 +70,11 @@ class Goal:
             )
         )
 
+    @property
+    def scale(self) -> float:
+        """How far the cost can move between the best response and the worst."""
+        return max(float(np.abs(self.cost.weights).sum()), 1e-12)
+
     def reading(self, inside: int) -> "Goal":
         """The goal when the bit `inside` means "inside"."""
         if inside == 0:

@@ -139,7 +139,7 @@ def resolved_goal(
         goal = Goal.of(problem, bandwidth)
         model = model_at(goal.nodes)
         p_zero = model(candidate.params)[0]
-        scale = max(np.abs(goal.cost.weights).sum(), 1e-12)
+        scale = goal.scale
         # Σ|w|·p² swings twice as fast as the cost, and so does not settle by accident.
         figures = [goal.cost(p_zero) / scale, np.abs(goal.cost.weights) @ p_zero**2 / scale / 100]
         alarm = [] if goal.alarm is None else [goal.alarm(p_zero) * (problem.max_false_alarm or 0)]

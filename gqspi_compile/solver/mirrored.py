@@ -9,7 +9,9 @@ import numpy as np
 from ..errors import InputError
 from ..problem import Problem
 from . import convex, grid_model
+from .commuting_model import CommutingModel
 from .descent import Candidate, descend
+from .factor import values
 from .fourier import FourierModel
 from .goal import Goal
 from .layers import Mirrored
@@ -19,6 +21,7 @@ from .tournament import Outcome, ranked, tournament
 
 NEAR_BOUND = 8e-4
 """A design this close to the bound, relatively, has nothing left to gain from more work."""
+_FINEST_GRID = 2**17
 
 
 def readings(problem: Problem) -> tuple[int, ...]:
@@ -60,16 +63,36 @@ def constant_starts(problem: Problem, kappa: float, degree: int) -> list[Candida
 
 
 class _ConvexStarts:
-    """The angles of the programme's optimum, with each choice of peak, reading and factor."""
+    """The angles of the programme's optimum, with each choice of peak, reading and factor.
 
-    def __init__(self, family: Mirrored, optima: dict[int, Optimum], scale: float) -> None:
-        margin = min(max(2e-5 * bound_of(optima) / scale, 1e-10), 1e-5)
-        self.family = family
-        self.spectra = {
-            inside: convex.inside_bounds(found.spectrum, margin)
-            for inside, found in optima.items()
-            if math.isfinite(found.bound)
-        }
+    The programme's grid is refined until holding F within its bounds everywhere costs next to
+    nothing. That takes longer under a strict cap, which feels the least dip below zero.
+    """
+
+    def __init__(self, family: Mirrored, goal: Goal) -> None:
+        problem, degree, self.family = family.problem, family.degree, family
+        density = 128 if degree <= 200 else 64
+        while True:
+            optima = programmes(problem, family.kappa, degree, goal, density=density)
+            self.bound = bound_of(optima)
+            if math.isinf(self.bound):
+                raise InputError(
+                    f"no circuit of degree {degree} with this offset keeps false alarms at or "
+                    f"below {problem.max_false_alarm:g}; use offset auto, or raise the degree or the cap"
+                )
+            room = min(self.bound / goal.scale, 5 * (problem.max_false_alarm or 1), 0.5)
+            self.spectra = {
+                inside: convex.inside_bounds(found.spectrum, max(2e-5 * room, 1e-11))
+                for inside, found in optima.items()
+                if math.isfinite(found.bound)
+            }
+            inside = min(optima, key=lambda i: optima[i].bound)
+            read, f = goal.reading(inside), values(self.spectra[inside], len(goal.nodes))
+            loss = (read.cost(f) - self.bound) / (self.bound + 1e-6 * goal.scale)
+            loss += 0.0 if read.alarm is None else max(0.0, read.alarm(f) - 1) / 4
+            density *= 4
+            if loss < NEAR_BOUND / 2 or density * degree > _FINEST_GRID:
+                break
         self.factors = {inside: convex.Factors(s) for inside, s in self.spectra.items()}
 
     def take(self, peaks: int, swapped: bool) -> Iterator[Candidate]:
@@ -85,31 +108,28 @@ class _ConvexStarts:
 
 
 def solve_displacement(
-    problem: Problem, kappa: float, degree: int, effort: float
+    problem: Problem, kappa: float, degree: int, effort: float, *, noisy: bool = False
 ) -> tuple[Outcome, float]:
-    """The candidates, and the proven bound on the cost."""
+    """The candidates, under the device's noise if `noisy`, and the bound on the ideal cost."""
     goal, family = Goal.periodic(problem, kappa, degree), Mirrored(problem, kappa, degree)
-    optima = programmes(problem, kappa, degree, goal, density=128 if degree <= 200 else 64)
-    bound = bound_of(optima)
-    if math.isinf(bound):
-        raise InputError(
-            f"no circuit of degree {degree} with this offset keeps false alarms at or below "
-            f"{problem.max_false_alarm:g}; use offset auto, a higher degree or a higher cap"
-        )
-    model, scale = FourierModel(kappa, degree, probe_of(problem)), np.abs(goal.cost.weights).sum()
+    starts = _ConvexStarts(family, goal)
+    model = CommutingModel(family) if noisy else FourierModel(kappa, degree, probe_of(problem))
+    bound = starts.bound
 
     def improve(candidate: Candidate, iterations: int) -> Candidate:
         return descend(candidate, model, goal, iterations)
 
     def settled(candidate: Candidate) -> bool:
         near = NEAR_BOUND * max(1, degree / 200)
-        return not candidate.excess and candidate.cost <= bound * (1 + near) + 1e-9 * scale
+        return not candidate.excess and candidate.cost <= bound * (1 + near) + 1e-9 * goal.scale
 
-    starts = _ConvexStarts(family, optima, max(scale, 1e-12))
-    first = [*starts.take(1, swapped=False), *constant_starts(problem, kappa, degree)]
+    first = [
+        *starts.take(1, swapped=goal.alarm is not None),
+        *constant_starts(problem, kappa, degree),
+    ]
     field = ranked(improve(start, 0) for start in first)
     # Work is counted in iterations and not in seconds, so that the design is reproducible.
-    budget = 6e6 * effort / (150 + 12 * degree + len(model.weights) * model.size / 35)
+    budget = 6e6 * effort / model.work
     for iterations in (10, 60):
         if not settled(field[0]):
             nearest = min(field, key=lambda c: c.cost + c.excess)

@@ -1,9 +1,4 @@
-"""The response of a layered circuit on a noisy device, with an adjoint gradient.
-
-The model has the gates and the noise of `passes.as_run`, but keeps each parameter's gate apart
-from the fixed changes of basis around it. It only guides the descent: every reported figure
-comes from the circuit that the passes really produce.
-"""
+"""The response of any layered circuit on a noisy device, by density matrix, with its gradient."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,26 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Reals
-from ..circuit import CD, Circuit, Decay, Measure, Op, Rotate, Signal
-from ..circuit.ops import FLIP, HADAMARD, rotation_matrices
-from ..passes.noise import decay_per_second
-from ..passes.split_kicks import parts_of
-from ..problem.priors import Gaussian
-from ..simulation.channels import gathered
+from ..circuit import CD, Rotate
 from ..simulation.density import Evolution
 from ..simulation.noisy import first_basis
 from .descent import Candidate, Model, descend
+from .device_layers import DeviceLayers, gradients_of_maps
 from .goal import Goal
 from .grid_model import resolved_goal
-from .layers import angle_gradients
-from .solution import probe_of
-
-# The gates before and after a CD along Z that make each native entangler. Each is its own inverse.
-_DRESSING: dict[str, tuple[list[Op], list[Op]]] = {
-    "cd-z": ([], []),
-    "cd-x": ([HADAMARD], [HADAMARD]),
-    "ecd": ([], [FLIP]),
-}
 
 
 class NoisyModel:
@@ -38,72 +20,37 @@ class NoisyModel:
 
     def __init__(self, candidate: Candidate) -> None:
         self.family, problem = candidate.family, candidate.family.problem
-        device = problem.device
-        assert device is not None
-        angles, alphas, split = self.family.layers(candidate.params)
-        rotations, kicks = [Rotate(*row) for row in angles], [CD(a) for a in alphas.tolist()]
-        before, after = _DRESSING[device.entangler]
-        rates, jitter = decay_per_second(device), Decay()
-        if isinstance(problem.dephasing, Gaussian):
-            jitter = Decay(dephasing=problem.dephasing.sd**2 / 2)
-        pulse, wait = rates * (device.rotation_time / 2), rates * (device.signal_time / 2)
-        ops: list[Op] = []
-        for i, rotation in enumerate(rotations):
-            if i == split:
-                ops += [wait, Signal(problem.signal), wait]
-            ops += [
-                pulse,
-                *(after if i else []),
-                rotation,
-                *(before if i < len(kicks) else []),
-                pulse,
-            ]
-            if i < len(kicks):
-                parts = parts_of(kicks[i].kick, device.max_kick)
-                half = (
-                    rates * (parts * device.time_of_kick(kicks[i].kick / parts) / 2) + jitter * 0.5
-                )
-                ops += [half, *before, kicks[i], *after, half]
-        measure = Measure(device.readout_0_as_1, device.readout_1_as_0)
-        self.circuit = Circuit((*ops, measure), 0, probe_of(problem))
-        self.ops = list(gathered(self.circuit))
-        place = {id(op): i for i, op in enumerate(self.ops)}
-        self.rotations, self.kicks = ([place[id(op)] for op in own] for own in (rotations, kicks))
+        self.layers = DeviceLayers(candidate.family, candidate.params)
         ends = np.array(problem.support) + 3 * problem.signal_noise * np.array([-1, 1])
-        self.frame, levels = first_basis(self.circuit, ends, 1e-5)
+        self.frame, levels = first_basis(self.layers.circuit, ends, 1e-5)
         self.cutoff = levels + 4
 
-    def evolve(self, params: Reals) -> Evolution:
-        angles, alphas, _ = self.family.layers(params)
-        for place, row in zip(self.rotations, angles.tolist(), strict=True):
-            self.ops[place] = Rotate(*row)
-        for place, alpha in zip(self.kicks, alphas.tolist(), strict=True):
-            self.ops[place] = CD(alpha)
-        return Evolution(self.ops, self.circuit.probe, self.frame, self.cutoff, keep=True)
-
     def at(self, betas: Reals) -> Model:
-        contrast = float(np.ptp(self.circuit.p_inside(np.array([0.0, 1.0]))))
+        layers = self.layers
 
         def model(params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
-            p_zero, back = self.evolve(params).p_zero(betas)
+            (angles, alphas, _), ops = self.family.layers(params), list(layers.ops)
+            for place, row in zip(layers.rotations, angles.tolist(), strict=True):
+                ops[place] = Rotate(*row)
+            for place, alpha in zip(layers.kicks, alphas.tolist(), strict=True):
+                ops[place] = CD(alpha)
+            evolution = Evolution(ops, layers.circuit.probe, self.frame, self.cutoff, keep=True)
+            p_zero, back = evolution.p_zero(betas)
 
             def pullback(weights: Reals) -> Reals:
-                found, angles = back(contrast * weights), self.family.layers(params).angles
-                by_map = np.array([found[i] for i in self.rotations]).reshape(-1, 2, 2, 2, 2)
-                by_map = by_map + by_map.conj().transpose(0, 2, 1, 4, 3)
-                by_matrix = np.einsum("kacbd,kcd->kab", by_map, rotation_matrices(*angles.T))
-                by_alpha = np.array([found[i] for i in self.kicks])
-                return self.family.pull(params, angle_gradients(angles, by_matrix), by_alpha)
+                found = back(layers.contrast * weights)
+                by_angles = gradients_of_maps(angles, np.array([found[i] for i in layers.rotations]))
+                return self.family.pull(params, by_angles, np.array([found[i] for i in layers.kicks]))
 
-            return self.circuit.p_inside(p_zero), pullback
+            return layers.circuit.p_inside(p_zero), pullback
 
         return model
 
     @property
     def work(self) -> float:
         """About the microseconds that one step of descent takes on a current core."""
-        states = 1 if self.frame == "laboratory" else 20 + len(self.kicks)
-        return len(self.kicks) * (600 + states * self.cutoff**2 * (0.25 + self.cutoff / 400))
+        states = 1 if self.frame == "laboratory" else 20 + len(self.layers.kicks)
+        return len(self.layers.kicks) * (600 + states * self.cutoff**2 * (0.25 + self.cutoff / 400))
 
 
 def _fitted(candidate: Candidate) -> tuple[Goal, Model, float]:

@@ -5,7 +5,8 @@ cas(ku) = cos ku + sin ku, for k from −d to d, products with the constraint ma
 the normal matrix is Toeplitz plus Hankel.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from ..arrays import Complexes, Reals
 from ..progress import progress
 from .goal import Goal, Linear
 
-_MAX_ITERATIONS = 200
-_TO_BOUNDARY = 0.95
+_MAX_ITERATIONS = 250
+_TO_BOUNDARY = 0.9
 
 
 @dataclass(frozen=True)
@@ -100,11 +101,8 @@ class _Programme:
     equalities: Reals
     targets: Reals
 
-    def infeasibility(self, at: _Point) -> tuple[float, Reals]:
-        """What the cap's slack and the equalities lack. The grid's bounds hold from the start."""
-        row = self.system.cap_row
-        unmet = 0.0 if row is None else self.limits[-1] - row @ at.f - at.slack[-1]
-        return unmet, self.targets - self.equalities @ at.f
+    def missed(self, at: _Point) -> Reals:
+        return self.targets - self.equalities @ at.f
 
     def advanced(self, at: _Point) -> _Point | None:
         """One predictor-corrector step, or None if rounding allows no more."""
@@ -112,10 +110,7 @@ class _Programme:
         factor = self.system.factor(ratio)
         if factor is None:
             return None
-        unmet, missed = self.infeasibility(at)
-        drive = -self.cost - at.multipliers @ self.equalities
-        if self.system.cap_row is not None:
-            drive += ratio[-1] * unmet * self.system.cap_row
+        missed, drive = self.missed(at), -self.cost - at.multipliers @ self.equalities
         bent = dpotrs(factor, self.equalities.T)[0] if len(missed) else self.equalities.T
 
         def newton(right: Reals, pushed: Reals | float) -> _Point:
@@ -124,13 +119,13 @@ class _Programme:
                 multipliers = np.linalg.solve(self.equalities @ bent, self.equalities @ f - missed)
                 f = f - bent @ multipliers
             slack = self.system.times(f)
-            slack[-1] += unmet
             return _Point(f, slack, pushed - at.dual - ratio * slack, multipliers)
 
         step = newton(drive, 0.0)
         (primal, dual), gap = at.reach(step), at.slack @ at.dual
         centring = ((at.slack + primal * step.slack) @ (at.dual + dual * step.dual) / gap) ** 2
-        aim = max(centring, 0.02) * gap * self.system.shares
+        # On a dense grid, bolder aims leave the central path and then crawl along the boundary.
+        aim = max(centring, 0.5) * gap * self.system.shares
         aim -= min(primal, dual) * step.slack * step.dual
         pushed = aim / at.slack
         step = newton(drive + self.system.transposed(pushed), pushed)
@@ -174,6 +169,39 @@ def _turn(angle: float, degree: int) -> Complexes:
     return np.exp(-1j * angle * np.arange(degree + 1))
 
 
+def _path(programme: _Programme, f: Reals, scale: float) -> Iterator[_Point]:
+    """The iterates from an f that meets every inequality strictly."""
+    slack = programme.system.times(f) + programme.limits
+    dual = scale * programme.system.shares / slack
+    at: _Point | None = _Point(f, slack, dual, np.zeros(len(programme.targets)))
+    with progress("linear programme", unit=" steps") as advance:
+        for _ in range(_MAX_ITERATIONS):
+            if at is None:
+                return
+            yield at
+            at = programme.advanced(at)
+            advance()
+
+
+def _under_cap(goal: Goal, programme: _Programme, f: Reals) -> Reals | None:
+    """A start well under the cap, found by minimising the false alarms. None if there is none."""
+    row, size = programme.system.cap_row, programme.system.size
+    assert goal.alarm is not None and row is not None  # noqa: PT018
+    uncapped = replace(
+        programme,
+        cost=row,
+        system=_Constraints(programme.system.degree, size, None),
+        limits=programme.limits[:-1],
+    )
+    for at in _path(uncapped, f, np.abs(goal.alarm.weights).sum()):
+        room = programme.limits[-1] - row @ at.f
+        if room > min(0.5, at.slack @ at.dual) and np.abs(uncapped.missed(at)).sum() < 1e-7:
+            return at.f
+        if uncapped.certified(at) > programme.limits[-1]:
+            break
+    return None
+
+
 def optimum(
     goal: Goal,
     degree: int,
@@ -186,28 +214,21 @@ def optimum(
     """Minimise a periodic goal, with F(peak) = 1 if given and F `even` about the peak if asked.
 
     The grid has at least `density` points for each degree. The bound holds at any density and
-    tolerance, converged or not, as the grid only relaxes the problem. It is infinite if it
-    proves that no F meets the cap.
+    tolerance, converged or not, as the grid only relaxes the problem. It is infinite if no
+    F meets the cap.
     """
     size = min(k << ((density * degree - 1) // k).bit_length() for k in (2, 3))
     programme = _programme(goal, degree, peak, even, size)
-    scale = max(np.abs(goal.cost.weights).sum(), 1e-12)
-    f = np.where(np.arange(2 * degree + 1) == degree, 0.5, 0.0)
-    slack = np.maximum(programme.system.times(f) + programme.limits, 0.5)
-    at = _Point(f, slack, scale * programme.system.shares / slack, np.zeros(len(programme.targets)))
-    with progress("linear programme", unit=" steps") as advance:
-        for _ in range(_MAX_ITERATIONS):
-            value = programme.cost @ at.f
-            enough = tolerance * abs(goal.cost.constant + value) + 1e-10 * scale
-            unmet, missed = programme.infeasibility(at)
-            if at.slack @ at.dual < enough and abs(unmet) + np.abs(missed).sum() < 1e-7:
-                if value - programme.certified(at) < 2 * enough:
-                    break
-            elif np.abs(missed).sum() > 1e-7 and goal.alarm and programme.certified(at) > 2 * scale:
-                return Optimum(_spectrum(at.f), np.inf)
-            if (following := programme.advanced(at)) is None:
-                break
-            at = following
-            advance()
+    start: Reals | None = np.where(np.arange(2 * degree + 1) == degree, 0.5, 0.0)
+    if goal.alarm is not None:
+        start = _under_cap(goal, programme, start)
+    if start is None:
+        return Optimum(np.zeros(degree + 1, complex), np.inf)
+    for at in _path(programme, start, goal.scale):
+        value = programme.cost @ at.f
+        enough = tolerance * abs(goal.cost.constant + value) + 1e-10 * goal.scale
+        converged = at.slack @ at.dual < enough and np.abs(programme.missed(at)).sum() < 1e-7
+        if converged and value - programme.certified(at) < 2 * enough:
+            break
     bound = max(goal.cost.constant + programme.certified(at), 0.0)
     return Optimum(_spectrum(at.f) * _turn(peak or 0.0, degree), bound)

@@ -7,7 +7,6 @@ from ..circuit import Angles
 from ..problem import Problem
 from ..workers import one_thread
 from . import noisy_model
-from .descent import Candidate
 from .free import solve_free
 from .goal import Goal
 from .kappa import promising_kappas
@@ -21,17 +20,31 @@ from .tournament import Outcome, tournament
 def solve(
     problem: Problem, degree: int, *, effort: float | None = None, tune: bool = True
 ) -> Solution:
-    """The best circuit found at `degree`. With a device, `tune` fits it to the device's noise."""
+    """The best circuit found at `degree`.
+
+    With a device, `tune` also fits it to the full model of the noise, which is slow.
+    """
     effort = problem.effort if effort is None else effort
     with one_thread():
         if problem.theta is not None:
             return _given(problem)
         kappa = problem.kappa or _best_kappa(problem, degree, effort)
+        aware = problem.device is not None and problem.method == "convex"
+        commuting = aware and problem.signal == "displacement" and problem.protocol != "free"
+        if commuting and not tune:
+            outcome, _ = solve_displacement(problem, kappa, degree, effort, noisy=True)
+            return replace(_best_of(outcome, kappa, "descent under noise", None), cost=None)
         outcome, bound, method = _ideal(problem, kappa, degree, effort)
         ideal = _best_of(outcome, kappa, method, bound)
-        if problem.device is None or not tune or outcome.interrupted:
+        if not (aware and tune) or outcome.interrupted:
             return ideal
-        tuned = _best_of(_tuned(outcome, effort), kappa, f"{method}, then under noise", bound)
+        rounds = [(8, 2500), (4, 5000), (2, 15000)]
+        if commuting:
+            outcome, _ = solve_displacement(problem, kappa, degree, 1.5 * effort, noisy=True)
+            rounds = [(2, 8000)]
+        if not outcome.interrupted:
+            outcome = _tuned(outcome, rounds, effort)
+        tuned = _best_of(outcome, kappa, f"{method}, then under noise", None)
         return replace(tuned, cost=None, blind=ideal)
 
 
@@ -89,10 +102,8 @@ def _best_kappa(problem: Problem, degree: int, effort: float) -> float:
     return min(kappas, key=lambda k: _mirrored(problem, k, degree, effort / 5)[0].ranked[0].rank)
 
 
-def _tuned(ideal: Outcome, effort: float) -> Outcome:
-    """Designs that tie without noise differ under it, so several are tried."""
-    count = max(2, round(8 * min(effort, 1)))
-    starts: list[Candidate] = [replace(c, cost=math.inf) for c in ideal.ranked[:count]]
-    rounds = [(count, 2500), (max(2, count // 2), 5000), (2, 15000)]
-    scaled = [(size, int(work * effort)) for size, work in rounds]
+def _tuned(earlier: Outcome, rounds: list[tuple[int, int]], effort: float) -> Outcome:
+    """Designs that tie in a simpler model differ under the full one, so several are tried."""
+    scaled = [(max(2, round(size * min(effort, 1))), int(work * effort)) for size, work in rounds]
+    starts = [replace(candidate, cost=math.inf) for candidate in earlier.ranked[: scaled[0][0]]]
     return tournament(starts, noisy_model.improve, scaled, parallel=True)

@@ -1,0 +1,131 @@
+"""The least degree that reaches a target error, or a prompt refusal."""
+
+import math
+from functools import cache
+
+from ..errors import InputError
+from ..printing import figure
+from ..problem import Problem
+from ..problem.rules import degree_limit
+from ..solver.kappa import promising_kappas, rough_bound
+from ..workers import one_thread
+from .attempts import Attempts, too_shallow
+from .bisection import least
+from .design import Design
+
+
+def least_for_target(attempts: Attempts, target: float) -> Design:
+    problem = attempts.problem
+    convex = problem.signal == "displacement" and problem.protocol != "free"
+    floor = _least_by_bound(attempts, target) if convex else 1
+    small_kicks = convex and attempts.quick(min(floor, 4)).kappa * floor < 1
+    quiet = problem.device is None and problem.dephasing is None
+    trail = _climb(attempts, target, floor if small_kicks and quiet else min(floor, 4))
+
+    def passing(degree: int) -> Design | None:
+        """A near miss gets the full effort before it is given up."""
+        design = attempts.quick(degree)
+        near = (1.03 if convex else 1.25) * target
+        if design.p_err < near and not _settled(design) and (design.p_err > target or not quiet):
+            design = attempts.full(degree)
+        return design if design.p_err <= target else None
+
+    # The bound rules a degree out only at the kappa for which it was computed.
+    ruled_out = floor - 1 if problem.kappa else int(0.9 * floor) - 1
+    too_low = max(0, ruled_out, *(design.degree - 1 for design in trail[:-1]))
+    degree = least(lambda d: passing(d) is not None, too_low, trail[-1].degree)
+    found = passing(degree) or trail[-1]
+    if _settled(found):
+        return found
+    full = attempts.full(degree)
+    return full if full.p_err <= target and (full.cost <= found.cost or not quiet) else found
+
+
+def _settled(design: Design) -> bool:
+    return design.cost_bound is not None and design.cost < 1.003 * design.cost_bound + 1e-9
+
+
+def _least_by_bound(attempts: Attempts, target: float) -> int:
+    """The least degree that the lower bound does not rule out."""
+    problem, limit = attempts.problem, degree_limit(attempts.problem)[0]
+    plain = problem.replace(miss_cost=1, false_alarm_cost=1, max_false_alarm=None)
+    chosen = cache(lambda degree: promising_kappas(plain, degree, width=0.0)[0])
+
+    @cache
+    def bound(degree: int) -> float:
+        with one_thread():
+            return rough_bound(plain, problem.kappa or chosen(min(degree, 48)), degree)
+
+    def hopeless(degree: int) -> bool:
+        """Whether the bound, falling somewhat faster than at its last doubling, still misses."""
+        factor = min(1.0, bound(degree) / bound(degree // 2)) ** 1.3
+        return bound(degree) * factor ** math.log2(limit / degree) > target
+
+    too_low, degree = 0, 1
+    while bound(degree) > target:
+        if degree == limit or (degree >= 512 and hopeless(degree)):
+            shown = 100 if attempts.quick(1).kappa < 0.002 else 16
+            raise _unreachable(
+                attempts.quick(min(shown, limit)),
+                f"the lower bound is {figure(bound(degree))} at degree {degree}, and falls too "
+                f"slowly to reach it by the limit of {limit}",
+            )
+        too_low, degree = degree, min(2 * degree, limit)
+    # The bound falls about as 1/d, which narrows the bisection before it starts.
+    guess = degree * bound(degree) / target
+    for near in (int(0.97 * guess), int(1.03 * guess) + 1):
+        if too_low < near < degree:
+            too_low, degree = (near, degree) if bound(near) > target else (too_low, near)
+    return least(lambda d: bound(d) <= target, too_low, degree)
+
+
+def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
+    """Designs of rising degree, of which the last, and only the last, reaches the target."""
+    limit, trail = degree_limit(attempts.problem)[0], [attempts.quick(degree)]
+    while (last := trail[-1]).p_err > target:
+        if last.degree == limit or _stalled(trail, target):
+            best = min(trail, key=lambda design: design.p_err)
+            if best.p_err < (1.1 if best.angles else 1.3) * target:
+                best = min(best, attempts.full(best.degree), key=lambda design: design.p_err)
+            if best.p_err <= target:
+                return [*(design for design in trail if design.degree < best.degree), best]
+            stalled = "more depth has stopped helping"
+            raise _unreachable(
+                best, stalled if last.degree < limit else f"the limit is degree {limit}"
+            )
+        growth = min(1.7, max(last.p_err / target, 1 + 0.04 * (len(trail) - 1)))
+        trail.append(attempts.quick(min(limit, math.ceil(last.degree * growth))))
+    return trail
+
+
+def _stalled(trail: list[Design], target: float) -> bool:
+    """Whether error = floor + c/degree, through recent designs, has its floor above the target."""
+    last = trail[-1]
+    earlier = [design for design in trail if design.degree <= last.degree / 1.4]
+    follows_bound = last.lower_bound is not None and last.p_err < 1.3 * last.lower_bound
+    if not earlier or last.degree < 8 or follows_bound or too_shallow(last):
+        return False
+    slope = max(0.0, earlier[-1].p_err - last.p_err) / (1 / earlier[-1].degree - 1 / last.degree)
+    return last.p_err - (1.2 if last.angles else 2.0) * slope / last.degree > target
+
+
+def _unreachable(best: Design, cause: str) -> InputError:
+    return InputError(
+        f"the target error {best.problem.target_error:g} is out of reach: {cause}. The best error "
+        f"found is {figure(best.p_err)}, at degree {best.degree}. What would lower it: "
+        f"{', '.join(_remedies(best.problem, best.kappa))}, or several shots"
+    )
+
+
+def _remedies(p: Problem, kappa: float) -> list[str]:
+    options = {
+        "the free protocol": p.protocol != "free" and kappa > 0.01,
+        "a larger max_kick or effort": p.protocol == "free",
+        "a squeezed probe": p.signal == "displacement" and kappa > 0.01,
+        "a quieter device": p.device is not None,
+        "less noise on the signal": p.signal_noise > 0,
+        "leaving kappa to the compiler": p.kappa is not None and p.range is not None,
+        "offset auto": p.offset != "auto",
+        "a guard band": True,
+    }
+    return [remedy for remedy, applies in options.items() if applies]
