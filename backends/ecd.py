@@ -43,7 +43,8 @@ def export(request: ExportRequest) -> Export:
     cautions = []
     if small := np.count_nonzero(np.abs(betas[:-1]) <= DROPPED_BELOW):
         cautions.append(
-            f"{small} of {len(betas) - 1} kicks have |b| <= {DROPPED_BELOW:g}, small enough for the "
+            f"{small} of {len(betas) - 1} kicks have |b| <= {DROPPED_BELOW:g}, "
+            "small enough for the "
             "pulse builder to drop with their flips, which would ruin the circuit; lower its "
             "threshold or use larger kicks"
         )

@@ -1,4 +1,4 @@
-"""OpenQASM 3 for hybrid circuits, in hybridlane's strict dialect: polar arguments, a mode as a qubit."""
+"""OpenQASM 3 in hybridlane's strict dialect: polar arguments, and the mode declared as a qubit."""
 
 import cmath
 import math

@@ -7,11 +7,12 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 from collections import namedtuple  # noqa: E402
 
 import pytest  # noqa: E402
-from cases import EXAMPLES, PAPER_BAND  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
 import gqspi_compile as gq  # noqa: E402
 from gqspi_compile.cli.main import status_of  # noqa: E402
+
+from cases import EXAMPLES, PAPER_BAND  # noqa: E402
 
 settings.register_profile(
     "seeded",

@@ -7,8 +7,6 @@ import numpy as np
 import pytest
 import qutip
 from bosonic_qiskit.operators import CVOperators
-from cases import PAPER_BAND, VECTOR, random_circuit, vector_design
-from oracles import dense_p_inside
 from qiskit import QuantumRegister
 from qiskit.quantum_info import Statevector
 
@@ -19,6 +17,9 @@ from gqspi_backends.exact import ExactSampler
 from gqspi_compile.circuit import Angles, Probe
 from gqspi_compile.errors import VerificationError
 from gqspi_compile.runner.plugins import prepare
+
+from cases import PAPER_BAND, VECTOR, random_circuit, vector_design
+from oracles import dense_p_inside
 
 every_backend = pytest.mark.parametrize("backend", ["exact", "bosonic-qiskit", "qutip"])
 
@@ -95,7 +96,7 @@ def test_the_papers_example_cannot_be_lowered_naively(paper):
     result = gq.run_shots(paper, beta=2000, shots=20_000)
     assert (result.frame, result.decision) == ("displaced", "outside")
     assert result.inside_count == pytest.approx(20_000 * result.p_inside, abs=40)
-    with pytest.raises(gq.InputError, match="no cutoff.*use the displaced frame"):
+    with pytest.raises(gq.InputError, match=r"no cutoff.*use the displaced frame"):
         gq.run_shots(paper, beta=2000, frame="laboratory", cutoff=64)
 
 

@@ -1,14 +1,15 @@
-"""Priors, noise on the signal, costs, probes, several shots, baselines, and the compiler's choices."""
+"""Priors, signal noise, costs, probes, several shots, baselines and the compiler's choices."""
 
 import numpy as np
 import pytest
-from cases import NONLINEAR, PAPER_BAND, SMALL, vector_design
-from oracles import dense_p_inside, integrated_error
 from scipy import stats
 
 import gqspi_compile as gq
 from gqspi_compile.design.baselines import baselines_of
 from gqspi_compile.simulation import response_of
+
+from cases import NONLINEAR, PAPER_BAND, SMALL, vector_design
+from oracles import dense_p_inside, integrated_error
 
 HALF = np.pi / (2 * SMALL)
 LOW, HIGH = -HALF / 4, HALF / 2

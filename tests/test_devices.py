@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from cases import HARSH, PAPER_BAND, random_circuit, vector_design
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -30,6 +29,8 @@ from gqspi_compile.solver.commuting_model import CommutingModel
 from gqspi_compile.solver.descent import Candidate
 from gqspi_compile.solver.layers import Mirrored
 from gqspi_compile.solver.noisy_model import NoisyModel
+
+from cases import HARSH, PAPER_BAND, random_circuit, vector_design
 
 BETAS = np.array([-0.9, 0.2, 0.7])
 INSTANT = {"entangler_time": "0 s", "rotation_time": "0 s"}
@@ -175,7 +176,7 @@ def test_loss_shrinks_a_huge_displacement(backend, paper):
 
 
 def test_dephasing_of_millions_of_photons_is_refused(paper):
-    with pytest.raises(gq.InputError, match="photons.*dephasing"):
+    with pytest.raises(gq.InputError, match=r"photons.*dephasing"):
         gq.run_shots(paper.under(device="cavity"), beta=2000)
 
 
@@ -214,11 +215,18 @@ def test_the_solvers_noise_model_is_the_passes(entangler):
 @pytest.mark.parametrize("entangler", ["cd-z", "cd-x", "ecd"])
 def test_the_quick_noise_model_is_exact_for_the_qubit_and_heating(entangler):
     device = {key: value for key, value in HARSH.items() if "oscillator" not in key}
-    problem = gq.Problem(band=PAPER_BAND, kappa=0.4, degree=2, device={**device, "entangler": entangler, "rotation_time": "0 s"})
+    problem = gq.Problem(
+        band=PAPER_BAND,
+        kappa=0.4,
+        degree=2,
+        device={**device, "entangler": entangler, "rotation_time": "0 s"},
+    )
     family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
     modelled = CommutingModel(family)(params)[0]
     betas = np.pi / 0.4 * np.arange(len(modelled)) / len(modelled)
-    assert modelled == pytest.approx(response(passes.as_run(family.circuit(params), problem), betas), abs=1e-6)
+    assert modelled == pytest.approx(
+        response(passes.as_run(family.circuit(params), problem), betas), abs=1e-6
+    )
 
 
 def test_compiling_for_a_device_beats_the_blind_design_and_budgets_the_error():
@@ -232,6 +240,20 @@ def test_compiling_for_a_device_beats_the_blind_design_and_budgets_the_error():
     assert abs(budget["interplay"]) < 0.3 * (design.p_err - design.ideal_p_err)
     result = gq.run_trials(design, trials=10**6, backend="qutip")
     assert result.error_rate == pytest.approx(design.p_err, abs=1.5e-3)
+
+
+def test_the_commoner_answer_becomes_the_bit_that_is_read_more_surely(tmp_path):
+    def compiled(error):
+        return gq.compile(
+            band=(-1, 2), kappa=0.1, degree=2, device={**INSTANT, error: 0.1}, effort=0.05
+        )
+
+    designs = compiled("readout_0_as_1"), compiled("readout_1_as_0")
+    assert [design.circuit.inside for design in designs] == [0, 1]
+    assert designs[0].p_err == pytest.approx(designs[1].p_err, abs=1e-4)
+    for design in designs:
+        design.save(tmp_path / "d.json")
+        assert gq.Design.load(tmp_path / "d.json") == design
 
 
 def test_a_known_turn_is_compensated_outright(kicked):

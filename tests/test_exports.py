@@ -9,12 +9,13 @@ import numpy as np
 import openqasm3
 import pytest
 import qutip
-from cases import vector_design
 from openqasm3 import ast
 from qiskit import qasm2
 from qiskit.quantum_info import Statevector
 
 import gqspi_compile as gq
+
+from cases import vector_design
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 INSTANT = {"entangler_time": "0 s", "rotation_time": "0 s"}

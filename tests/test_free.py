@@ -1,11 +1,12 @@
 """The free protocol."""
 
 import pytest
-from cases import NONLINEAR, PAPER_BAND, SMALL
-from oracles import dense_p_inside
 
 import gqspi_compile as gq
 from gqspi_compile.solver import tournament
+
+from cases import NONLINEAR, PAPER_BAND, SMALL
+from oracles import dense_p_inside
 
 
 def test_free_kicks_beat_the_papers_form_and_homodyne(free):

@@ -2,10 +2,8 @@
 
 import numpy as np
 import pytest
-from cases import HARSH, NONLINEAR, PAPER_BAND, PHI, SMALL, THETA
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import fourfold_sum, integrated_error
 from scipy.optimize import linprog
 
 import gqspi_compile as gq
@@ -20,6 +18,9 @@ from gqspi_compile.solver.grid_model import GridModel
 from gqspi_compile.solver.layers import Free, Mirrored
 from gqspi_compile.solver.noisy_model import NoisyModel
 from gqspi_compile.solver.strip import layer_inputs, strip_layers
+
+from cases import HARSH, NONLINEAR, PAPER_BAND, PHI, SMALL, THETA
+from oracles import fourfold_sum, integrated_error
 
 PI = np.pi
 ONE, TWO = [(-PI / 4, PI / 2)], [(-0.75 * PI, -0.45 * PI), (-0.125 * PI, 0.75 * PI)]

@@ -11,7 +11,8 @@ from .ops import CD, Measure, Op, Rotate, Signal, SignalKind
 class Angles:
     """G = R(θ_d, φ_d, 0)·CD ⋯ R(θ_1, φ_1, 0)·CD·R(θ_0, φ_0, λ_0), each CD a kick of `kappa`.
 
-    The circuit undoes itself at β = `offset`, where it gives the bit 0 for certain.
+    The circuit undoes itself at β = `offset`, where it gives the bit 0 for certain. With
+    `flip`, its last rotation also swaps the two outcomes, to suit an uneven readout.
     """
 
     kappa: float
@@ -19,6 +20,7 @@ class Angles:
     phi: tuple[float, ...]
     lambda0: float = 0.0
     offset: float = 0.0
+    flip: bool = False
 
     @property
     def degree(self) -> int:
@@ -39,4 +41,6 @@ class Angles:
         for rotation in reversed(rotations[:-1]):
             undo = rotation.inverse
             ops += [CD(alpha.conjugate()), Rotate(undo.theta, undo.phi, undo.lam - shift)]
+        if self.flip:
+            ops[-1] = Rotate(undo.theta, undo.phi, undo.lam - shift).flipped
         return Circuit((*ops, Measure()), inside, probe or Probe())

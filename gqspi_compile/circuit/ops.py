@@ -41,6 +41,11 @@ class Rotate:
     def inverse(self) -> "Rotate":
         return Rotate(self.theta, -self.lam, -self.phi)
 
+    @property
+    def flipped(self) -> "Rotate":
+        """This rotation and then X, up to a phase."""
+        return Rotate(self.theta + math.pi / 2, math.pi - self.phi, self.lam)
+
     @classmethod
     def from_matrix(cls, matrix: Complexes) -> "Rotate":
         """The rotation that equals a 2×2 unitary up to a phase, with θ in [0, π/2]."""

@@ -23,7 +23,10 @@ def _problem_options(*keys: str) -> Callable[[Any], Any]:
     def decorate(command: Any) -> Any:
         for key in reversed(keys):
             metavar, text = PROBLEM_OPTIONS[key]
-            shape = {"nargs": 2 if metavar == "LO HI" else 1, "multiple": key == "band"}
+            shape: dict[str, Any] = {
+                "nargs": 2 if metavar == "LO HI" else 1,
+                "multiple": key == "band",
+            }
             command = click.option(
                 f"--{key.replace('_', '-')}", metavar=metavar, help=text, **shape
             )(command)

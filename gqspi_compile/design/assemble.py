@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..circuit import Circuit, Rotate
 from ..errors import InputError, confirm
 from ..problem import Problem
 from ..solver import Solution, solve
@@ -33,7 +34,8 @@ def design_at(
         aim = problem.replace(max_false_alarm=lowered)
     raise InputError(
         f"found no design that keeps false alarms at or below {cap:g}; the best has "
-        f"{design.false_alarm_rate:.3g}. Raise the cap or the degree, use offset auto, or lower the noise"
+        f"{design.false_alarm_rate:.3g}. Raise the cap or the degree, "
+        "use offset auto, or lower the noise"
     )
 
 
@@ -42,7 +44,13 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
     design = Design(problem, solution.circuit, solution.kappa, method, solution.angles)
     if solution.blind is not None:
         blind, cap = _confirmed(problem, solution.blind), problem.max_false_alarm or 1.0
-        best = min(design, blind, key=lambda d: (max(d.false_alarm_rate, cap), d.cost))
+
+        def rank(candidate: Design) -> tuple[float, float]:
+            return max(candidate.false_alarm_rate, cap), candidate.cost
+
+        best = min(design, blind, key=rank)
+        if problem.offset == "auto":
+            best = min(best, _flipped(best), key=rank)
         return _with(best, noise_blind_error=blind.p_err)
     cost, scale = (
         design._ideal.errors.cost(problem),
@@ -60,6 +68,20 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
     confirm("the error and its bound", max(0.0, (bound or 0.0) - design.p_err), 1e-9)
     cost_bound = min(solution.cost_bound, cost) if same_cap else None
     return _with(design, lower_bound=min(bound or 0.0, design.p_err), cost_bound=cost_bound)
+
+
+def _flipped(design: Design) -> Design:
+    """The same decision with the bits swapped, which costs no gate. Readout is seldom even, and
+    the commoner answer should be the bit that is read more surely.
+    """
+    *ops, last, measure = design.circuit.ops
+    assert isinstance(last, Rotate)
+    circuit = Circuit(
+        (*ops, last.flipped, measure), 1 - design.circuit.inside, design.circuit.probe
+    )
+    return replace(
+        design, circuit=circuit, angles=design.angles and replace(design.angles, flip=True)
+    )
 
 
 def _with(design: Design, **stated: float | None) -> Design:

@@ -23,7 +23,7 @@ class Attempts:
         self._designs: dict[tuple[int, bool], Design] = {}
 
     def quick(self, degree: int) -> Design:
-        """With few starts, and not tuned to a device: for a degree that is only being considered."""
+        """With few starts and no slow tuning, for a degree that is only being considered."""
         return self._at(degree, full=False)
 
     def full(self, degree: int) -> Design:

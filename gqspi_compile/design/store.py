@@ -104,6 +104,7 @@ class _StoredAngles(Record):
     phi: tuple[_Number, ...] = Field(min_length=2, max_length=MAX_DEGREE + 1)
     lambda0: _Number
     offset: Annotated[float, real(-1e13, 1e13)]
+    flip: bool
 
 
 class _StoredCircuit(Record):

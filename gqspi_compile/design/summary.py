@@ -104,7 +104,8 @@ def notes(design: Design) -> Iterator[str]:
         )
     if p.signal != "displacement" and design.angles and design.kappa > 1 / (2 * design.degree):
         yield (
-            f"kappa is past the paper's frame condition, kappa <= 1/2d = {1 / (2 * design.degree):.3g}. "
+            "kappa is past the paper's frame condition, kappa <= 1/2d = "
+            f"{1 / (2 * design.degree):.3g}. "
             "The response is exact regardless."
         )
     winners = [

@@ -37,13 +37,19 @@ class Outcomes:
 
     def complaint(self, label: str) -> str:
         if label == "-1":
-            return "outcomes of ±1 do not say which is the bit 0; give --zero 1 --one -1, or the reverse"
+            return (
+                "outcomes of ±1 do not say which is the bit 0; give --zero 1 --one -1, "
+                "or the reverse"
+            )
         if label in ("2", "f", "3", "h"):
             return (
                 f"{quote(label)} is a third level; say which bit it counts as, "
                 f"such as --one {'1' if label.isdigit() else 'e'},{label}"
             )
-        return f"{quote(label)} is not an outcome; expected 0 and 1, or g and e, or give --zero and --one"
+        return (
+            f"{quote(label)} is not an outcome; expected 0 and 1, or g and e, "
+            "or give --zero and --one"
+        )
 
     def bits(self, tally: Mapping[str, int]) -> tuple[int, int]:
         counts = [0, 0]

@@ -112,7 +112,8 @@ def _counts(counts: Mapping[Any, Any], column: str | int | None) -> Mapping[str,
 def _array(array: np.ndarray, column: str | int | None) -> Mapping[str, int]:
     if array.dtype.kind not in "biufU" or not 1 <= array.ndim <= 2:
         raise InputError(
-            f"must be a list of outcomes, but was an array of {array.dtype} with shape {array.shape}"
+            f"must be a list of outcomes, but was an array of {array.dtype} "
+            f"with shape {array.shape}"
         )
     if column is not None:
         array = array.reshape(len(array), -1) if array.size else array.reshape(0, 1)

@@ -81,7 +81,7 @@ def _delimiter(rows: list[str], header: str) -> str | None:
     """The column separator, or None for spaces."""
     unquoted = [re.sub(r'"[^"]*"', '""', row) for row in rows]
     for delimiter in ";\t|":
-        if any(delimiter in row.strip() for row in unquoted):
+        if 2 * sum(delimiter in row for row in unquoted) >= len(rows):
             return delimiter
     if not any("," in row for row in unquoted):
         return None

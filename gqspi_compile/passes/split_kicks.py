@@ -28,7 +28,8 @@ def split_kicks(circuit: Circuit, max_kick: float | None) -> Circuit:
             ops += [CD(op.alpha / parts, op.axis)] * parts
         elif isinstance(op, ECD):
             parts = parts_of(op.kick, max_kick)
-            ops += [ECD(op.b / parts), FLIP] * (parts - 1) + [ECD(op.b / parts)]
+            step: list[Op] = [ECD(op.b / parts), FLIP]
+            ops += (step * parts)[:-1]
         else:
             ops.append(op)
     return circuit.with_ops(ops)

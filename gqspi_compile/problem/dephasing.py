@@ -27,6 +27,10 @@ def to_dephasing(value: Any) -> Dephasing | None:
         if value.sd > 1:
             raise InputError(f"must have a standard deviation of at most 1, but had {value.sd:g}")
         return value
-    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1):
+    if (
+        isinstance(value, Iterable)
+        and not isinstance(value, str)
+        and getattr(value, "shape", None) != ()
+    ):
         return tuple(map(_angle, value))
     return None if value is None else _angle(value)

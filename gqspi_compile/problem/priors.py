@@ -69,7 +69,7 @@ class Gaussian:
     def sample(self, low: float, high: float, count: int, rng: np.random.Generator) -> Reals:
         from scipy.special import ndtri
 
-        share = rng.uniform(*self.mass_below(np.array([low, high])), count)
+        share = _draw_mass(self, low, high, count, rng)
         return np.clip(self.mean + self.sd * ndtri(share), low, high)
 
     def to_plain(self) -> Any:
@@ -120,7 +120,7 @@ class Density:
 
     def sample(self, low: float, high: float, count: int, rng: np.random.Generator) -> Reals:
         start, below, first, slope = self._pieces
-        mass = rng.uniform(*self.mass_below(np.array([low, high])), count)
+        mass = _draw_mass(self, low, high, count, rng)
         i = np.searchsorted(below, mass, side="right") - 1
         rest = mass - below[i]
         root = np.sqrt(np.maximum(first[i] ** 2 + 2 * slope[i] * rest, 0))
@@ -170,6 +170,14 @@ class Samples:
 
 
 Prior = Uniform | Gaussian | Density | Samples
+
+
+def _draw_mass(
+    prior: Prior, low: float, high: float, count: int, rng: np.random.Generator
+) -> Reals:
+    """Uniform values of the cumulative mass, to be inverted into samples."""
+    first, last = prior.mass_below(np.array([low, high]))
+    return first + (last - first) * rng.random(count)
 
 
 def parse_gaussian(text: str, kappa: float | None = None) -> Gaussian | None:

@@ -73,7 +73,7 @@ def _gauss_rule(nodes: Reals, weights: Reals, order: int) -> Rule:
         return nodes[:1], np.array([mass])
     x = (nodes - centre) / half
     previous, current = np.zeros_like(x), np.sqrt(weights / mass)
-    diagonal, beside = [], [0.0]
+    diagonal, beside = list[float](), [0.0]
     while len(diagonal) < order and (not diagonal or beside[-1] > 1e-10):
         following = x * current - beside[-1] * previous
         diagonal.append(current @ following)

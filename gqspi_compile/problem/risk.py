@@ -77,12 +77,13 @@ def mass_below(problem: Problem, betas: Reals) -> Reals:
     return (problem.prior.mass_below(np.clip(betas, *ends)) - first) / (last - first)
 
 
-def bulk(problem: Problem, tail: float = 1e-3) -> Interval:
-    """The interval that holds all of the prior but about `tail` at each end."""
+def bulk(problem: Problem, tail: float = 5e-4) -> Interval:
+    """The interval that holds all of the prior but about `tail`."""
     betas = np.linspace(*problem.support, 2001)
     below = mass_below(problem, betas)
-    first = max(np.searchsorted(below, tail / 4, side="right") - 1, 0)
-    return float(betas[first]), float(betas[min(np.searchsorted(below, 1 - tail / 4), 2000)])
+    first = int(np.searchsorted(below, tail / 2, side="right")) - 1
+    last = int(np.searchsorted(below, 1 - tail / 2))
+    return float(betas[max(first, 0)]), float(betas[min(last, 2000)])
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,8 @@ def _extent(p: Problem) -> Faults:
         yield (
             "range",
             (
-                f"a {p.signal} signal must stay within the limit of ±{MAX_NONLINEAR_BETA[p.signal]:g}, "
+                f"a {p.signal} signal must stay within the limit of "
+                f"±{MAX_NONLINEAR_BETA[p.signal]:g}, "
                 f"but reaches {largest:g}; narrow the range"
             ),
         )
@@ -142,7 +143,8 @@ def _dephasing(p: Problem) -> Faults:
         yield (
             "dephasing_mode",
             (
-                "mirrored dephasing undoes each turn in G⁻¹, which cannot be done on a device, in the "
+                "mirrored dephasing undoes each turn in G⁻¹, which cannot be "
+                "done on a device, in the "
                 "free protocol or with a fresh draw at each gate; use accumulating"
             ),
         )

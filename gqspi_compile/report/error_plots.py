@@ -9,10 +9,15 @@ from matplotlib.ticker import NullFormatter
 from ..design import Design
 from ..design.summary import BASELINE_NAMES, cost_name
 from ..errors import InputError
+from ..problem import Problem
 from ..solver import solve
 from .style import BLUE, GREEN, GREY, PURPLE, RED, axes_or_new, legend_below
 
 _QUICK = 0.03
+_QUESTION = (
+    "bands", "offset", "signal", "prior", "signal_noise", "miss_cost", "false_alarm_cost",
+    "max_false_alarm", "guard", "probe_thermal", "probe_squeeze", "seed",
+)  # fmt: skip
 
 
 def _default_degrees(design: Design) -> list[int]:
@@ -30,11 +35,13 @@ def plot_error_against_degree(
     Those come from a quick search without noise, so at large kicks `compile` may beat them.
     """
     axes, p = axes_or_new(axes), design.problem
-    plain = p.replace(
-        kappa=min(design.kappa, p.max_kick or np.inf), range=p.support, degree=1, theta=None, phi=None,
-        lambda0=0, device=None, dephasing=None, dephasing_mode="accumulating", dephasing_draw="per-shot",
-        protocol="gqspi" if p.protocol == "free" else p.protocol, max_kick=None, method="convex",
-    )  # fmt: skip
+    plain = Problem(
+        **{key: getattr(p, key) for key in _QUESTION},
+        kappa=min(design.kappa, p.max_kick or np.inf),
+        range=p.support,
+        degree=1,
+        protocol="gqspi" if p.protocol == "free" else p.protocol,
+    )
     found, bounds = {}, {}
     for degree in _default_degrees(design) if degrees is None else degrees:
         try:

@@ -33,7 +33,8 @@ def verdict(design: Design) -> str:
         gap = summary.gap_text(design.cost, design.cost_bound)
         text += f", {gap} above the proven lower bound of {design.cost_bound:.5g}"
     return (
-        f"{text}; guessing scores {base.guess:.3g}, ideal homodyne detection {base.vacuum_homodyne:.3g} "
+        f"{text}; guessing scores {base.guess:.3g}, ideal homodyne detection "
+        f"{base.vacuum_homodyne:.3g} "
         f"on the vacuum and {base.squeezed_homodyne:.3g} on a squeezed probe with as many photons."
     )
 

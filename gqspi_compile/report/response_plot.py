@@ -35,15 +35,26 @@ def plot_response(
         betas, 0, 1, where=list(truth), transform=full, color=SKY, alpha=0.22, lw=0, label="bands"
     )
     axes.fill_between(
-        betas, said, truth, where=list(is_scored(problem, betas)), facecolor=f"{RED}55", edgecolor=RED,
-        hatch="////", lw=0.1, label="wrong answers",
-    )  # fmt: skip
+        betas,
+        said,
+        truth,
+        where=list(is_scored(problem, betas)),
+        facecolor=f"{RED}55",
+        edgecolor=RED,
+        hatch="////",
+        lw=0.1,
+        label="wrong answers",
+    )
     edges = np.linspace(low, high, 121)
     density = np.diff(mass_below(problem, edges))
     axes.stairs(
-        -0.2 + 0.14 * density / density.max(), edges, baseline=-0.2, fill=True, color="#bbbbbb",
+        -0.2 + 0.14 * density / density.max(),
+        edges,
+        baseline=-0.2,
+        fill=True,
+        color="#bbbbbb",
         label="prior (strip below)",
-    )  # fmt: skip
+    )
     axes.plot(betas, said, color=BLUE, lw=1.6, label="predicted")
     if shots:
         at = low + (high - low) * (np.arange(_POINTS) + 0.5) / _POINTS

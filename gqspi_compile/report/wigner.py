@@ -18,7 +18,7 @@ def _extent(axis: Reals, density: Reals) -> tuple[float, float]:
 
 
 def wigner(circuit: Circuit) -> tuple[Reals, Reals, Reals]:
-    """x, p and W(x, p) on a mesh, for the oscillator as the signal arrives, the qubit traced out."""
+    """x, p and W(x, p) on a mesh as the signal arrives, with the qubit traced out."""
     x, rows, frame = state_before_signal(circuit)
     step, spectrum = x[1] - x[0], np.fft.fft(rows)
     momenta = 2 * np.pi * np.fft.fftfreq(len(x), step)

@@ -36,7 +36,7 @@ class _Result(Printable):
 
 @dataclass(frozen=True)
 class Decision(_Result):
-    """One shot decides by its bit, and several by Bayes' rule on the design's response and prior."""
+    """One shot decides by its bit, and several by Bayes' rule on the response and the prior."""
 
     decision: Answer
     shots: int
@@ -85,7 +85,7 @@ class ShotResult(_Run, Decision):
 
 @dataclass(frozen=True)
 class TrialResult(_Run):
-    """One shot each for many β from the prior. A β in a guard band is a trial but never an error."""
+    """One shot each for many β from the prior. One in a guard band is never an error."""
 
     trials: int
     errors: int

@@ -33,7 +33,8 @@ def averaged_over_draws(
         weights = np.exp(-(draws**2) / 2)
         return weights @ np.array([responses[draw](betas) for draw in draws]) / weights.sum()
 
-    checks, previous = np.unique(np.linspace(low, high, 7)), np.inf
+    checks = np.unique(np.linspace(low, high, 7))
+    previous = np.full(len(checks), np.inf)
     for count in 12 * 2 ** np.arange(7):
         draws = np.linspace(-6, 6, count + 1)
         current = average(draws, checks)

@@ -34,7 +34,9 @@ class CommutingModel:
         for i, ((start, end), own) in enumerate(zip(gaps, layers.rotations, strict=True)):
             leads.append(_product(layers.ops[start + 1 : own]))
             trails.append(_product(layers.ops[own + 1 : end]))
-            decay = sum((op for op in layers.ops[start + 1 : end] if isinstance(op, Decay)), Decay())
+            decay = sum(
+                (op for op in layers.ops[start + 1 : end] if isinstance(op, Decay)), Decay()
+            )
             p_variance = 0.5 + (family.kappa * min(i, 2 * d - i)) ** 2 / 2
             variance = decay.loss / 2 + decay.heating + 2 * decay.dephasing * p_variance
             self.blurs.append(np.exp(exponents * variance))
@@ -73,7 +75,9 @@ class CommutingModel:
         spectrum = (observable.conj() * state).sum(0)[2 * d : 3 * d + 1]
 
         def pullback(weights: Reals) -> Reals:
-            kernel = np.fft.ifft(self.layers.contrast * weights, norm="forward")[self.harmonics % self.size]
+            kernel = np.fft.ifft(self.layers.contrast * weights, norm="forward")[
+                self.harmonics % self.size
+            ]
             kernel[np.abs(self.harmonics) > d] = 0
             forward(state * kernel, range(d, 2 * d + 1))
             backward(observable * kernel.conj(), range(d))
@@ -81,7 +85,9 @@ class CommutingModel:
             by_angles = gradients_of_maps(angles, self.trails.conj().swapaxes(1, 2) @ by_map)
             return self.family.pull(params, by_angles, np.zeros(2 * d, complex))
 
-        return self.layers.circuit.p_inside(np.fft.irfft(spectrum, self.size, norm="forward")), pullback
+        return self.layers.circuit.p_inside(
+            np.fft.irfft(spectrum, self.size, norm="forward")
+        ), pullback
 
 
 def _product(ops: list) -> Complexes:

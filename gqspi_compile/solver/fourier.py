@@ -87,6 +87,6 @@ def fourier_response(angles: Angles, probe: Probe, inside: int) -> Response:
     def response(betas: Reals) -> Reals:
         series = np.polynomial.polynomial.polyval(np.exp(2j * angles.kappa * betas), spectrum)
         p_zero = np.clip(2 * series.real - spectrum[0].real, 0, 1)
-        return 1 - p_zero if inside else p_zero
+        return 1 - p_zero if inside != angles.flip else p_zero
 
     return response

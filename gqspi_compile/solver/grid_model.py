@@ -62,7 +62,7 @@ class GridModel:
             if i == split:
                 state = np.repeat(state, self.count, 1)
             rates, phases = self.frames[i >= split].kick(alpha)
-            parts = []
+            parts: list[tuple] = []
             for part in (basis, 1 - basis):
                 if movable or rates[:, part].any():
                     moved, basis = part != basis, part
@@ -154,7 +154,8 @@ def fitted(candidate: Candidate) -> tuple[Goal, Model]:
     checks = np.linspace(problem.support[0] - noise, problem.support[1] + noise, 7)
     _, alphas, split = family.layers(candidate.params)
     frames = GridModel(family, checks, 4, 4).frames
-    reach = sum(np.abs(frames[i >= split].kick(a)[0]).max(0) for i, a in enumerate(alphas.tolist()))
+    rates = [frames[i >= split].kick(alpha)[0] for i, alpha in enumerate(alphas.tolist())]
+    reach = np.sum([np.abs(rate).max(0) for rate in rates], axis=0)
     radius = grid.probe_radius(probe_of(problem))
     extents = GridModel(family, checks, *(radius + reach[::-1])).extents(candidate.params)
     x_max, p_max = 1.05 * np.maximum(extents, 0.7 * radius) + 0.5

@@ -78,7 +78,8 @@ class _ConvexStarts:
             if math.isinf(self.bound):
                 raise InputError(
                     f"no circuit of degree {degree} with this offset keeps false alarms at or "
-                    f"below {problem.max_false_alarm:g}; use offset auto, or raise the degree or the cap"
+                    f"below {problem.max_false_alarm:g}; use offset auto, "
+                    "or raise the degree or the cap"
                 )
             room = min(self.bound / goal.scale, 5 * (problem.max_false_alarm or 1), 0.5)
             self.spectra = {

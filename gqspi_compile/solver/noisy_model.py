@@ -39,8 +39,12 @@ class NoisyModel:
 
             def pullback(weights: Reals) -> Reals:
                 found = back(layers.contrast * weights)
-                by_angles = gradients_of_maps(angles, np.array([found[i] for i in layers.rotations]))
-                return self.family.pull(params, by_angles, np.array([found[i] for i in layers.kicks]))
+                by_angles = gradients_of_maps(
+                    angles, np.array([found[i] for i in layers.rotations])
+                )
+                return self.family.pull(
+                    params, by_angles, np.array([found[i] for i in layers.kicks])
+                )
 
             return layers.circuit.p_inside(p_zero), pullback
 

@@ -219,9 +219,8 @@ def optimum(
     """
     size = min(k << ((density * degree - 1) // k).bit_length() for k in (2, 3))
     programme = _programme(goal, degree, peak, even, size)
-    start: Reals | None = np.where(np.arange(2 * degree + 1) == degree, 0.5, 0.0)
-    if goal.alarm is not None:
-        start = _under_cap(goal, programme, start)
+    half = np.where(np.arange(2 * degree + 1) == degree, 0.5, 0.0)
+    start = half if goal.alarm is None else _under_cap(goal, programme, half)
     if start is None:
         return Optimum(np.zeros(degree + 1, complex), np.inf)
     for at in _path(programme, start, goal.scale):

@@ -35,7 +35,10 @@ class SweepResult(Printable):
             if total.failure or total.predicted_error is None:
                 return f"failed: {total.failure}"
             rate = "" if total.error_rate is None else f" = {figure(total.error_rate)}"
-            return f"{total.errors:,} / {total.trials:,}{rate}, predicted {figure(total.predicted_error)}"
+            return (
+                f"{total.errors:,} / {total.trials:,}{rate}, "
+                f"predicted {figure(total.predicted_error)}"
+            )
 
         rows = [
             (", ".join(f"{key} = {value}" for key, value in total.settings.items()), text(total))

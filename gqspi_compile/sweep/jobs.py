@@ -26,4 +26,5 @@ def run_batch(task: str, design: Design, backend: str, first_trial: int, trials:
             _latest.prepared = design, checked_sampler(design, backend, design.problem.support, {})
             _latest.key = task, design.circuit
         rng = np.random.default_rng([int(task[1:], 16), first_trial, trials])
-        return count_trials(*_latest.prepared, trials, rng)
+        design, sampler = _latest.prepared
+        return count_trials(design, sampler, trials, rng)

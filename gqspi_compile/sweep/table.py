@@ -206,7 +206,8 @@ def totals_of(rows: Iterable[Row]) -> list[Total]:
 def check_same_design(task: str, predicted: list[float]) -> None:
     if predicted and max(predicted) - min(predicted) > 1e-6 + 1e-4 * max(predicted):
         raise InputError(
-            f"task {task} was run with two different designs, of predicted error {min(predicted):.6g} "
+            f"task {task} was run with two different designs, of predicted "
+            f"error {min(predicted):.6g} "
             f"and {max(predicted):.6g}, so its counts cannot be added; share the .designs folder "
             "between the runs"
         )
