@@ -1,6 +1,7 @@
 """The ways in which a request fails or is qualified."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable
 
@@ -19,6 +20,11 @@ class GqspiWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, GqspiWarning, stacklevel=3)
+
+
+def one_line(text: str) -> str:
+    """A user's text with no control character or line break, safe for a terminal or a row."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
 
 
 def quote(value: object) -> str:

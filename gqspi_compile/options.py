@@ -26,7 +26,10 @@ PROBLEM_OPTIONS: dict[str, tuple[str, str]] = {
     "signal_noise": ("SD", "The oscillator receives β plus fresh Gaussian noise of this width."),
     "miss_cost": ("C", 'The cost of saying "outside" wrongly. Default 1.'),
     "false_alarm_cost": ("C", 'The cost of saying "inside" wrongly. Default 1.'),
-    "max_false_alarm": ("P", 'Fewest misses, with P("inside" | β outside) at most P.'),
+    "max_false_alarm": (
+        "P",
+        "Fewest misses, with false alarms on at most this share of β outside.",
+    ),
     "guard": ("W", "A β within W of a band's edge counts as neither right nor wrong."),
     "probe_thermal": ("N", "Start from a thermal state with this mean photon number."),
     "probe_squeeze": ("R", "Start from a state whose x is scaled by exp(-R)."),

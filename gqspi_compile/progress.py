@@ -1,5 +1,6 @@
 """Progress bars: on standard error, on a terminal only, and only once work has taken a while."""
 
+import multiprocessing
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 @contextmanager
 def progress(label: str, total: float | None = None, unit: str = "it") -> Iterator[Callable]:
     """Yield a function to call with each amount of work done."""
-    if sys.stderr is None or not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty() or multiprocessing.parent_process():
         yield lambda amount=1: None
         return
     from tqdm import tqdm

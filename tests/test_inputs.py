@@ -128,6 +128,8 @@ def test_numpy_values_are_taken_and_never_changed():
         ({"prior": "gausian:0,1"}, "no file"),
         ({"prior": "gaussian:50,1", "range": (0, 2)}, "no mass"),
         ({"device": "cavty"}, "did you mean 'cavity'"),
+        ({"kappa": 50, "degree": 100}, "limit of 2000"),
+        ({"range": (-1e9, 1e9)}, "swing"),
         ({"degree": 2.5}, "whole number"),
         ({"guard": 9}, "covers the whole range"),
     ],
@@ -234,7 +236,14 @@ def test_tables_of_densities(text, saved):
 
 
 @pytest.mark.parametrize(
-    "text", ["0.5\n-1.5\n2\n", "Beta\n0,5\n-1,5\n2\n", "shot,beta\n1,0.5\n2,-1.5\n3,2\n"]
+    "text",
+    [
+        "0.5\n-1.5\n2\n",
+        "2024-05-01\n0.5\n-1.5\n2\n",
+        "beta,note\n0.5,ok\n-1.5,\n2,ok\n",
+        "Beta\n0,5\n-1,5\n2\n",
+        "shot,beta\n1,0.5\n2,-1.5\n3,2\n",
+    ],
 )
 def test_tables_of_samples(text, saved):
     assert read_prior(saved(text)).values == (-1.5, 0.5, 2)
@@ -252,6 +261,12 @@ def test_tables_of_samples(text, saved):
         ("0,5\n1,5\n", "line 1: .*two columns or one with a decimal comma"),
         ("1,0.5\n2,0.7\n3,0.1\n", "line 1: cannot tell"),
         ("beta;density\n1,5;2\n2.500;3\n", "line 3: .*both commas and points"),
+        ("beta,density\nabout 1.5,1\n2,1\n3,1\n", "line 2: .*neither a header nor a row"),
+        ("beta\nn/a\n2\n3\n", "line 2: .*neither a header nor a row"),
+        ("beta\nabout -1.5\n2\n3\n", "line 2: .*neither a header nor a row"),
+        ("beta\n(1.5)\n2\n3\n", "line 2: .*bracketed negative"),
+        ("beta\n1\n2024-05-01\n", "line 3: .*date"),
+        ("beta,density\n1,\n2,\n", "line 2: .*not a number"),
         ("", "no rows"),
     ],
 )

@@ -40,6 +40,8 @@ FORMS = {
     "savetxt": table("", "{bit:.18e}\n"),
     "pandas": table(",bit\n", "{i},{bit}\n"),
     "pandas without names": table(",0\n", "{i},{bit}\n"),
+    "a damaged shot number": table("shot,bit\n", "{i},{bit}\n").replace("0,", "n/a,", 1),
+    "a missing shot number": table("shot,bit\n", "{i},{bit}\n").replace("0,", ",", 1),
     "counts table": "outcome,count\n0,7\n1,3\n",
     "counts": '{"0": 7, "1": 3}',
     "hexadecimal": '{"counts": {"0x1": 3, "0x0": 7}}'.encode("utf-16"),

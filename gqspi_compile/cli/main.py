@@ -7,13 +7,12 @@ from typing import Any, NoReturn
 
 import click
 
-from ..errors import GqspiWarning, InputError, VerificationError
+from ..errors import GqspiWarning, InputError, VerificationError, one_line
 from .commands import gqspi
 
 
 def _say(kind: str, message: object) -> None:
-    printable = "".join(c if c.isprintable() else " " for c in str(message))
-    click.echo(f"{kind}: {printable}", err=True)
+    click.echo(f"{kind}: {one_line(str(message))}", err=True)
 
 
 def status_of(arguments: Sequence[str] | None) -> int:

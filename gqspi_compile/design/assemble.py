@@ -51,7 +51,7 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
         best = min(design, blind, key=rank)
         if problem.offset == "auto":
             best = min(best, _flipped(best), key=rank)
-        return _with(best, noise_blind_error=blind.p_err)
+        return _with(best, method=method, noise_blind_error=blind.p_err)
     cost, scale = (
         design._ideal.errors.cost(problem),
         max(problem.miss_cost, problem.false_alarm_cost),
@@ -84,7 +84,7 @@ def _flipped(design: Design) -> Design:
     )
 
 
-def _with(design: Design, **stated: float | None) -> Design:
+def _with(design: Design, **stated: float | str | None) -> Design:
     """A copy with other stated figures, which keeps the predictions already made."""
     copy = replace(design, **stated)  # type: ignore[arg-type]
     copy.__dict__.update({k: v for k, v in vars(design).items() if k in ("_ideal", "_prediction")})

@@ -62,12 +62,12 @@ class Design(Printable):
 
     @property
     def miss_rate(self) -> float:
-        """P("outside" | β is inside)."""
+        """The chance of saying "outside" when β is inside."""
         return self._prediction.errors.miss_rate
 
     @property
     def false_alarm_rate(self) -> float:
-        """P("inside" | β is outside)."""
+        """The chance of saying "inside" when β is outside."""
         return self._prediction.errors.false_alarm_rate
 
     @property
@@ -78,6 +78,11 @@ class Design(Printable):
     @cached_property
     def executed(self) -> Circuit:
         """The circuit as it runs: in the device's native gates, with noise and dephasing."""
+        if self.problem.device is not None:
+            checks = np.linspace(*self.problem.support, 5)
+            native = response_of(lower(self.circuit, self.problem.device), checks[0], checks[-1])
+            difference = np.abs(native(checks) - self._ideal.received(checks)).max()
+            confirm("the response in native gates", difference, 1e-8)
         return as_run(self.circuit, self.problem)
 
     @cached_property
@@ -174,11 +179,6 @@ class Design(Printable):
     def _prediction(self) -> Prediction:
         if self.problem.device is None and self.problem.dephasing is None:
             return self._ideal
-        if self.problem.device is not None:
-            checks = np.linspace(*self.problem.support, 5)
-            native = response_of(lower(self.circuit, self.problem.device), checks[0], checks[-1])
-            difference = np.abs(native(checks) - self._ideal.received(checks)).max()
-            confirm("the response in native gates", difference, 1e-8)
         return Prediction(self.executed, self.problem)
 
     def _summary(self) -> tuple[str, Rows]:

@@ -21,6 +21,7 @@ from ..files.text import PathLike, read_text
 from ..options import MAX_DEGREE
 from ..problem import Problem
 from ..problem.prior_file import names_a_file
+from ..problem.rules import degree_limit
 from ..solver.solution import probe_of
 
 if TYPE_CHECKING:
@@ -164,6 +165,8 @@ def _rebuilt(build: type[Design], stored: _Stored) -> Design:
     circuit, angles = Circuit(tuple(ops), gates.inside, probe_of(problem)), None
     if circuit.signal != problem.signal or len(circuit.kicks) != 2 * stored.degree:
         raise InputError("its circuit does not have the signal and degree that it states")
+    if stored.degree > degree_limit(problem)[0]:
+        raise InputError(f"its degree is past the limit of {degree_limit(problem)[0]}")
     if stored.angles is not None:
         angles = Angles(
             stored.kappa, **dict(named("angles", lambda: _StoredAngles(**stored.angles or {})))

@@ -59,8 +59,14 @@ def _first_row(lines: list[str], outcomes: Outcomes) -> tuple[int, str | None, i
     shapes = {number: shape(line, delimiter) for number, line in rows.items()}
     usual = Counter(reversed(shapes.values())).most_common(1)[0][0]
     first, *later = (n for n, own in shapes.items() if all(own) or own[: len(usual)] == usual)
+    # Under a header, a row with a damaged shot number is still a shot.
+    for number in reversed(range(1, first)):
+        own, above = shapes.get(number, ()), split_row(lines[number - 1], delimiter)
+        if not (len(own) == len(usual) == len(above) and own[-1] and all(above[1:])):
+            break
+        first = number
     # pandas heads its index with nothing, and an unnamed column with 0.
-    if later and rows[first].strip() == ",0" and not rows[later[0]].startswith(","):
+    if later and first == 0 and rows[0].strip() == ",0" and not rows[later[0]].startswith(","):
         first = later[0]
     return first, delimiter, len(usual)
 

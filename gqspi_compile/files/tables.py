@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 64
 
 _STARTS_AS_NUMBER = re.compile(r"[-+−–(\s]*(\.?[0-9]|(nan|inf|infinity|pi|π|∞)\b)", re.IGNORECASE)
+_NOT_ARITHMETIC = re.compile(r"\([\d.,]+\)$|[\d.]+[-−–]\d|\d+([/.])\d+\1\d|\d+:\d")
+_MISSING = re.compile(r"n/?a|none|null|-+|#.*[!?]|#n/a", re.IGNORECASE)
 _ONE_COMMA = re.compile(r"[-+−–]?[0-9]+(,[0-9]+([eE][-+−]?[0-9]+)?)?")
 
 
@@ -49,6 +52,10 @@ def _finite_number(cell: str) -> float:
     try:
         value = float(cell)
     except ValueError:
+        if _NOT_ARITHMETIC.match(cell):
+            raise InputError(
+                f"{quote(cell)} looks like a date, a span or a bracketed negative"
+            ) from None
         value = to_number(cell)
     if not np.isfinite(value):
         raise InputError(f"must be a finite number, but was {'NaN' if np.isnan(value) else cell}")
@@ -71,10 +78,25 @@ def is_comment(line: str) -> bool:
 
 
 def _is_data(line: str) -> bool:
-    """Whether a line is a row of numbers, not a title or a header. A damaged row counts."""
-    cells = [cell for cell in re.split(r'[;,\t"|]', line[:1000]) if cell.strip()]
-    wordy = [cell for cell in cells if re.search(r"[^\W\d_]{3}", cell) and " " in cell.strip()]
-    return any(_STARTS_AS_NUMBER.match(cell) for cell in cells) and not wordy
+    """Whether a line starts the rows of numbers, and is no title or header."""
+    plain = unicodedata.normalize("NFKC", line[:1000])
+    cells = [cell.strip() for cell in re.split(r'[;,\t"|]', plain) if cell.strip()]
+    wordy = any(re.search(r"[^\W\d_]{3}", cell) and " " in cell for cell in cells[:1])
+    dated = re.fullmatch(r"\d+([-/.])\d+\1\d+[\d\s:tT]*", plain.strip(" \t;,"))
+    return any(map(_STARTS_AS_NUMBER.match, cells)) and not wordy and not dated
+
+
+def _is_damaged_row(line: str, earlier: str, delimiter: str | None, width: int) -> bool:
+    """Whether the line above the numbers is really their first row, which must not be lost."""
+    cells = [cell for cell in split_row(line, delimiter) if cell] if width > 1 else [line.strip()]
+    if is_comment(line) or len(cells) != width:
+        return False
+    if any(
+        _MISSING.fullmatch(cell) or _ONE_COMMA.fullmatch(cell.replace(".", ",")) for cell in cells
+    ):
+        return True
+    under_header = len(split_row(earlier, delimiter)) == width and not re.search(r"\d", earlier)
+    return under_header and bool(re.search(r"\d[.,]\d+$", cells[0]))
 
 
 def _delimiter(rows: list[str], header: str) -> str | None:
@@ -128,7 +150,18 @@ def read_table(path: PathLike) -> Table:
                 f"{name}, line {number}: has {len(row)} of the {used[-1] + 1} columns "
                 "that other rows have"
             )
+    earlier = numbered[first - 2][1] if first > 1 else ""
+    if first and _is_damaged_row(numbered[first - 1][1], earlier, delimiter, len(used)):
+        number, line = numbered[first - 1]
+        raise InputError(
+            f"{name}, line {number}: {quote(line)} is neither a header nor a row of numbers"
+        )
     names = split_row(above.lower(), delimiter)
+    if len(names) == width:
+        # A column that has a name and no values is damaged, not absent.
+        used = [
+            i for i in range(width) if i in used or (names[i] and all(len(r) > i for r in cells))
+        ]
     has_header = bool(used) and len(names) > used[-1] and not any(names[width:])
     cells = [[row[i] for i in used] for row in cells]
     lines = np.array([number for number, _ in rows])

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
-from ..errors import InputError, quote, unknown
+from ..errors import InputError, one_line, quote, unknown
 from ..files.numbers import to_number
 from ..files.schema import FieldError, Record, any_case, within
 from ..files.text import PathLike
@@ -75,7 +75,9 @@ _Probability = Annotated[float, BeforeValidator(_probability)]
 class Device(Record):
     """Hardware, as a lab describes it. A noise source that is left out is absent."""
 
-    name: str = Field("device", max_length=200, description="A label.")
+    name: Annotated[str, AfterValidator(one_line)] = Field(
+        "device", max_length=200, description="A label."
+    )
     entangler: Annotated[Literal["cd-z", "cd-x", "ecd"], any_case] = Field(
         "cd-z", description="The native gate: `cd-z`, `cd-x` or `ecd` (echoed)."
     )

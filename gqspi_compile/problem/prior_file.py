@@ -65,6 +65,9 @@ def _roles(table: Table) -> dict[str, int]:
         return {"beta": (beta or unnumbered)[0], "density": density[0]}
     if not density and len(unnumbered) == 1:
         return {"samples": unnumbered[0]}
+    worded = all(re.match(r"[^\W\d_π]|$", table.cells[0][i]) for i in others if i not in beta)
+    if not density and len(beta) == 1 and worded:
+        return {"samples": beta[0]}
     if width == 2 and not density and beta != [1]:
         first = table.column(0)
         if table.header or first[0] not in (0, 1) or np.any(np.diff(first) != 1):

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 from pydantic import PlainValidator as Plain
 
-from ..errors import InputError, quote
+from ..errors import InputError, one_line, quote
 from ..files.numbers import to_number
 from ..files.schema import Record, any_case, real, whole, within
 from ..files.text import PathLike
@@ -87,10 +87,6 @@ def _angles(value: Any) -> tuple[float, ...]:
     return tuple(within(to_number(item), -1e6, 1e6) for item in items)
 
 
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
 class Problem(Record):
     """A decision to compile. The keywords are the problem options, with `_` for `-`.
 
@@ -129,7 +125,7 @@ class Problem(Record):
     phi: Annotated[tuple[float, ...], BeforeValidator(_angles)] | None = None
     lambda0: Annotated[float, real(-1e6, 1e6)] = 0.0
     seed: Annotated[int, whole(0, MAX_SEED)] = 0
-    title: Annotated[str, Field(max_length=500), AfterValidator(_printable)] = ""
+    title: Annotated[str, Field(max_length=500), AfterValidator(one_line)] = ""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -147,7 +143,7 @@ class Problem(Record):
 
     @classmethod
     def load(cls, path: PathLike, **overrides: Any) -> Self:
-        """Read a TOML file. `overrides` replace its values, and files that it names lie by it."""
+        """Read a TOML file. `overrides` replace its values."""
         file = read_toml(path)
         values = with_files_beside(file.values, file.path.parent)
         overrides = {cls.aliases.get(key, key): value for key, value in overrides.items()}

@@ -14,6 +14,8 @@ from .priors import Gaussian, Uniform
 if TYPE_CHECKING:
     from .problem import Problem
 
+MAX_REACH = 2000
+MAX_SWINGS = 100_000
 MAX_NONLINEAR_BETA = {"quadratic": 20.0, "squeeze": 4.0}
 
 
@@ -31,7 +33,7 @@ def degree_limit(problem: Problem) -> tuple[int, str]:
 
 
 def check(problem: Problem) -> None:
-    for faults in (_extent, _depth, _ignored, _dephasing):
+    for faults in (_extent, _depth, _size, _ignored, _dephasing):
         for key, message in faults(problem):
             raise FieldError(message, key)
 
@@ -104,6 +106,23 @@ def _depth(p: Problem) -> Faults:
                     f"but had {len(p.dephasing)}"
                 ),
             )
+
+
+def _size(p: Problem) -> Faults:
+    degree = (p.degree or 1) if p.theta is None else len(p.theta) - 1
+    reach = degree * max(p.kappa or 0.0, p.max_kick or 0.0)
+    if reach > MAX_REACH:
+        yield "kappa", f"kappa times the degree is {reach:g}, past the limit of {MAX_REACH}"
+    simple = p.protocol != "free" and p.device is None and p.dephasing is None
+    swings, limit = reach * np.ptp(p.support) / np.pi, MAX_SWINGS if simple else MAX_SWINGS // 100
+    if swings > limit:
+        yield (
+            "range",
+            (
+                f"the response could swing {swings:.3g} times across the range, past the limit of "
+                f"{limit:,}; narrow the range or lower the kicks"
+            ),
+        )
 
 
 def _ignored(p: Problem) -> Faults:

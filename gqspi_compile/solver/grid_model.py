@@ -13,6 +13,7 @@ from scipy import fft
 
 from ..arrays import Complexes, Reals
 from ..circuit.ops import rotation_matrices
+from ..errors import InputError
 from ..simulation import grid
 from ..simulation.frame import Frame
 from .descent import Candidate, Model, descend
@@ -21,6 +22,7 @@ from .layers import Family, Free, angle_gradients
 from .solution import probe_of
 
 _TAIL = 1e-8
+_LARGEST_STATE = 1_000_000
 _SIGNS = np.array([1.0, -1.0])
 
 
@@ -41,6 +43,11 @@ class GridModel:
         self.start = np.zeros((2, 1, len(rows), size), complex)
         self.start[0, 0] = rows * (-1) ** np.arange(size)
         self.family, self.count = family, len(betas)
+        if self.count * rows.size > _LARGEST_STATE:
+            raise InputError(
+                f"optimising this circuit takes {self.count * rows.size:,} amplitudes, past the "
+                f"limit of {_LARGEST_STATE:,}; narrow the range, or lower the kicks or the degree"
+            )
         self.frames = Frame.of(probe), Frame.of(probe).signalled(family.problem.signal, betas)
 
     def _wave(self, basis: int, rates: Reals, phases: Reals | float) -> Complexes:
@@ -162,13 +169,18 @@ def fitted(candidate: Candidate) -> tuple[Goal, Model]:
     return resolved_goal(candidate, lambda betas: GridModel(family, betas, x_max, p_max), 1e-5)
 
 
-def improve(candidate: Candidate, iterations: int) -> Candidate:
-    """Descend, and judge the result on a grid fitted to where it ended."""
-    goal, model = fitted(candidate)
+def improve(
+    candidate: Candidate, iterations: int, fit: Callable[[Candidate], tuple[Goal, Model]] = fitted
+) -> Candidate:
+    """Descend, and judge the result by a model fitted to where it ended."""
+    goal, model = fit(candidate)
     start = descend(candidate, model, goal, 0)
     if iterations == 0:
         return start
     moved = descend(candidate, model, goal, iterations)
-    goal, model = fitted(moved)
-    judged = descend(moved, model, goal, 8 if goal.alarm is not None else 0)
+    try:
+        goal, model = fit(moved)
+    except InputError:
+        return start  # It has grown too large to judge, so it cannot be trusted.
+    judged = descend(moved, model, goal, 0 if goal.alarm is None else 8)
     return min(replace(start, multiplier=moved.multiplier), judged, key=lambda c: c.rank)

@@ -1,7 +1,6 @@
 """The response of any layered circuit on a noisy device, by density matrix, with its gradient."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +8,10 @@ from ..arrays import Reals
 from ..circuit import CD, Rotate
 from ..simulation.density import Evolution
 from ..simulation.noisy import first_basis
-from .descent import Candidate, Model, descend
+from . import grid_model
+from .descent import Candidate, Model
 from .device_layers import DeviceLayers, gradients_of_maps
 from .goal import Goal
-from .grid_model import resolved_goal
 
 
 class NoisyModel:
@@ -57,19 +56,11 @@ class NoisyModel:
         return len(self.layers.kicks) * (600 + states * self.cutoff**2 * (0.25 + self.cutoff / 400))
 
 
-def _fitted(candidate: Candidate) -> tuple[Goal, Model, float]:
-    model = NoisyModel(candidate)
-    return *resolved_goal(candidate, model.at, 1e-5), model.work
+def _fitted(candidate: Candidate) -> tuple[Goal, Model]:
+    return grid_model.resolved_goal(candidate, NoisyModel(candidate).at, 1e-5)
 
 
 def improve(candidate: Candidate, work: int) -> Candidate:
-    """Descend for about `work` milliseconds' worth of steps, and judge the result afresh."""
-    goal, model, step = _fitted(candidate)
-    start = descend(candidate, model, goal, 0)
-    iterations = min(int(1000 * work / step), 300)
-    if iterations == 0:
-        return start
-    moved = descend(candidate, model, goal, iterations)
-    goal, model, _ = _fitted(moved)
-    judged = descend(moved, model, goal, 0 if goal.alarm is None else 4)
-    return min(replace(start, multiplier=moved.multiplier), judged, key=lambda c: c.rank)
+    """Descend for about `work` milliseconds' worth of steps."""
+    iterations = min(int(1000 * work / NoisyModel(candidate).work), 300)
+    return grid_model.improve(candidate, iterations, _fitted)

@@ -34,7 +34,7 @@ def strip_layers(p: Complexes, q: Complexes) -> tuple[Reals, Reals]:
         angle = cmath.phase(high_p * high_q.conjugate())
         phi[layer] = math.remainder(angle, math.pi)
         sign = 1 if abs(angle - phi[layer]) < 1 else -1
-        theta[layer] = math.atan2(abs(high_q), sign * abs(high_p))
+        theta[layer] = math.atan2(sign * abs(high_q), abs(high_p))
         cos, sin, turn = math.cos(theta[layer]), math.sin(theta[layer]), cmath.exp(-1j * phi[layer])
         undone = np.array([[turn * cos, sin], [turn * sin, -cos]]) @ state
         undone[0, :-1] = undone[0, 1:]

@@ -2,7 +2,7 @@
 
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ..errors import InputError
@@ -104,4 +104,6 @@ def run_sweep(
             total.task: total for total in totals_of(r for r in results.rows if r.task in own)
         }
         new_trials = sum(row.trials for row in results.rows[before:])
-    return SweepResult(tuple(totals[task.key] for task in tasks), new_trials)
+    return SweepResult(
+        tuple(replace(totals[t.task.key], failure=t.failure) for t in running), new_trials
+    )

@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ..errors import InputError, quote
+from ..errors import InputError, one_line, quote
 from ..files.atomic import check_writable, write_atomically
 from ..files.numbers import to_number
 from ..files.schema import to_whole
@@ -58,7 +58,7 @@ _HEADER = ",".join(COLUMNS) + "\n"
 
 def _as_text(text: str) -> str:
     """An apostrophe keeps a spreadsheet from reading text as a formula, a number or a date."""
-    text = "".join(c if c.isprintable() else " " for c in text)
+    text = one_line(text)
     return text if not text or text[0].isalpha() or text[0] == "{" else f"'{text}"
 
 

@@ -30,14 +30,14 @@ class Tracker:
         }
         self.counted = self.errors = self.issued = 0
         self.design: Design | None = None
-        self.compiling = self.failed = False
+        self.compiling, self.failure = False, ""
         self._advance()
 
     @property
     def done(self) -> bool:
         enough = self.sweep.max_errors is not None and self.errors >= self.sweep.max_errors
         compiled = bool(self.stored) or self.design is not None
-        return self.failed or enough or (self.counted >= self.sweep.max_trials and compiled)
+        return bool(self.failure) or enough or (self.counted >= self.sweep.max_trials and compiled)
 
     def _advance(self) -> None:
         while not self.done and self.counted in self.finished:
@@ -50,7 +50,7 @@ class Tracker:
         if self.done or self.compiling:
             return []
         if self.design is None and not self._load():
-            self.compiling = not self.failed
+            self.compiling = not self.failure
             return [None] * self.compiling
         while self.issued in self.finished:
             self.issued += self.finished[self.issued].trials
@@ -110,7 +110,5 @@ class Tracker:
 
     def fail(self, message: str) -> None:
         if not self.done:
-            self.failed = True
-            self.results.append(
-                [replace(self.blank, message=" ".join(message.split()), status="failed")]
-            )
+            self.failure = " ".join(message.split())
+            self.results.append([replace(self.blank, message=self.failure, status="failed")])
