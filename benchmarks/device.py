@@ -9,7 +9,7 @@ from gqspi_compile.problem.risk import Risk
 from gqspi_compile.runner.plugins import prepare
 
 DEEP = 25
-"""Without noise more depth never hurts, so a noise-blind user takes plenty."""
+"""Without noise more depth never hurts, so a noise-blind user takes plenty. QuTiP is spared it."""
 
 
 def on_qutip(design: gq.Design, timing: str) -> str:
@@ -20,7 +20,8 @@ def on_qutip(design: gq.Design, timing: str) -> str:
 
 def row(name: str, design: gq.Design, time: float) -> list[object]:
     errors = f"{design.ideal_p_err:.5f}", f"{design.p_err:.5f}"
-    checks = on_qutip(design, "between"), on_qutip(design, "during")
+    timings = ("between", "during")
+    checks = [on_qutip(design, timing) if design.degree < DEEP else "" for timing in timings]
     return [design.kappa, name, design.degree, *errors, *checks, f"{time:.0f} s"]
 
 

@@ -26,8 +26,10 @@ def one_thread() -> AbstractContextManager[Any]:
     return _pools().limit(limits=1, user_api="blas")
 
 
-def prepare_worker(parent: int) -> None:
+def _prepare_worker() -> None:
     """Leave Ctrl-C to the parent process, and exit when it is gone."""
+
+    parent = os.getppid()
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -40,13 +42,12 @@ def prepare_worker(parent: int) -> None:
 
 def pool(workers: int | None = None) -> Any:
     """A reusable `concurrent.futures` executor, which needs no `__main__` guard in scripts."""
-    from joblib.externals import loky
+    import loky
 
     threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     return loky.get_reusable_executor(
         workers or loky.cpu_count(),
-        initializer=prepare_worker,
-        initargs=(os.getpid(),),
+        initializer=_prepare_worker,
         env=threads,
     )
 

@@ -1,4 +1,4 @@
-"""The examples run, the code in the docs runs and prints what it shows, and the links lead somewhere."""
+"""The examples run, the docs' code prints what they show, and their links lead somewhere."""
 
 import re
 import runpy

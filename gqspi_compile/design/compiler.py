@@ -8,7 +8,7 @@ from ..problem import Problem
 from .assemble import INTERRUPTED, design_at
 from .degree import choose_degree
 from .design import Design
-from .summary import cautions
+from .remarks import cautions
 
 
 def compile(problem: Problem | PathLike | None = None, /, **options: Any) -> Design:

@@ -18,7 +18,7 @@ from ..printing import Printable, Rows
 from ..problem import Problem
 from ..problem.device import DeviceLike
 from ..simulation import response_of
-from . import inference, store, summary
+from . import inference, remarks, store, summary
 from .baselines import Baselines, baselines_of
 from .budget import error_budget
 from .prediction import Prediction
@@ -107,7 +107,7 @@ class Design(Printable):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of the figures should also know."""
-        return tuple(summary.notes(self))
+        return tuple(remarks.notes(self))
 
     def response(self, beta: ArrayLike) -> Reals:
         """The chance that one shot says "inside", in the shape of `beta`."""

@@ -13,9 +13,13 @@ from .toml import TomlFile
 class FieldError(InputError):
     """Bad input that belongs to one key, so that a file's reader can name the line."""
 
-    def __init__(self, message: str, key: str = "") -> None:
+    def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.key = key
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that the error can cross from a worker process."""
+        return type(self), (self.key, str(self))
 
 
 class Record(BaseModel):
@@ -30,9 +34,9 @@ class Record(BaseModel):
             name = self.aliases.get(key, key)
             if name not in type(self).model_fields:
                 known = [*type(self).model_fields, *self.aliases]
-                raise FieldError(unknown("key", key, known), key)
+                raise FieldError(key, unknown("key", key, known))
             if name in named:
-                raise FieldError(f"{name} is given twice, once as {key}", key)
+                raise FieldError(key, f"{name} is given twice, once as {key}")
             named[name] = value
         try:
             super().__init__(**named)
@@ -61,11 +65,11 @@ def _explained(error: ValidationError) -> FieldError:
         return cause
     if cause is not None:
         joint = " " if str(cause).startswith("must") else ": "
-        return FieldError(f"{place}{joint}{cause}" if place else str(cause), key)
+        return FieldError(key, f"{place}{joint}{cause}" if place else str(cause))
     if fault["type"] == "missing":
-        return FieldError(f"{place} is required", key)
+        return FieldError(key, f"{place} is required")
     rule = fault["msg"].replace("Input should", "must").replace("String should", "must")
-    return FieldError(f"{place} {rule}, but was {quote(fault['input'])}", key)
+    return FieldError(key, f"{place} {rule}, but was {quote(fault['input'])}")
 
 
 def within(value: float, low: float, high: float, *, above: bool = False) -> float:
@@ -92,7 +96,7 @@ def named(name: str, convert: Callable[..., Any], *arguments: Any, **keywords: A
         return convert(*arguments, **keywords)
     except InputError as error:
         joint = " " if str(error).startswith("must") else ": "
-        raise FieldError(f"{name}{joint}{error}", name) from None
+        raise FieldError(name, f"{name}{joint}{error}") from None
 
 
 def real(low: float, high: float, *, above: bool = False) -> BeforeValidator:

@@ -116,14 +116,14 @@ class Device(Record):
             t1, t2 = getattr(self, f"{part}_t1"), getattr(self, f"{part}_t2")
             if t1 is not None and t2 is not None and t2 > 2 * t1 * (1 + 1e-9):
                 raise FieldError(
-                    f"{part}_t2 must be at most twice {part}_t1, {2 * t1:g} s, but was {t2:g} s",
                     f"{part}_t2",
+                    f"{part}_t2 must be at most twice {part}_t1, {2 * t1:g} s, but was {t2:g} s",
                 )
         largest = self.entangler_time[-1][0]
         if len(self.entangler_time) > 1 and (self.max_kick is None or self.max_kick > largest):
             raise FieldError(
-                f"max_kick must be given and at most {largest:g}, the last kick in entangler_time",
                 "max_kick",
+                f"max_kick must be given and at most {largest:g}, the last kick in entangler_time",
             )
         return self
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -33,99 +32,93 @@ def degree_limit(problem: Problem) -> tuple[int, str]:
 
 
 def check(problem: Problem) -> None:
-    for faults in (_extent, _depth, _size, _ignored, _dephasing):
-        for key, message in faults(problem):
-            raise FieldError(message, key)
+    for rule in (_extent, _depth, _size, _ignored, _dephasing):
+        rule(problem)
 
 
-Faults = Iterator[tuple[str, str]]
-
-
-def _extent(p: Problem) -> Faults:
+def _extent(p: Problem) -> None:
     if p.range is None and isinstance(p.prior, Uniform):
         if p.signal != "displacement":
-            yield "signal", f"a {p.signal} signal has no period, so it needs a range"
+            raise FieldError("signal", f"a {p.signal} signal has no period, so it needs a range")
         if p.kappa is None:
-            yield "kappa", "give kappa, or a range from which the compiler can choose it"
+            raise FieldError(
+                "kappa", "give kappa, or a range from which the compiler can choose it"
+            )
     low, high = p.support
-    if (
-        not low < high
-        or not np.diff(p.prior.mass_below(np.nextafter([low, high], [-np.inf, np.inf])))[0] > 0
-    ):
-        yield "range", "the prior has no mass in the range"
+    below = p.prior.mass_below(np.nextafter([low, high], [-np.inf, np.inf]))
+    if not (low < high and below[0] < below[1]):
+        raise FieldError("range", "the prior has no mass in the range")
     for start, end in p.bands:
         if end <= low or start >= high:
-            yield (
-                "bands",
-                (f"the band [{start:g}, {end:g}] lies outside the range [{low:g}, {high:g}]"),
+            raise FieldError(
+                "bands", f"the band [{start:g}, {end:g}] lies outside the range [{low:g}, {high:g}]"
             )
     largest = max(-low, high) + 7 * p.signal_noise
     if largest > MAX_NONLINEAR_BETA.get(p.signal, np.inf):
-        yield (
+        raise FieldError(
             "range",
-            (
-                f"a {p.signal} signal must stay within the limit of "
-                f"±{MAX_NONLINEAR_BETA[p.signal]:g}, "
-                f"but reaches {largest:g}; narrow the range"
-            ),
+            f"a {p.signal} signal must stay within the limit of "
+            f"±{MAX_NONLINEAR_BETA[p.signal]:g}, "
+            f"but reaches {largest:g}; narrow the range",
         )
 
 
-def _depth(p: Problem) -> Faults:
+def _depth(p: Problem) -> None:
     degree = p.degree
     if (p.theta is None) != (p.phi is None):
-        yield "theta", "give theta and phi together"
+        raise FieldError("theta", "give theta and phi together")
     if p.theta is not None and p.phi is not None:
         degree = len(p.theta) - 1
         if len(p.phi) != len(p.theta):
-            yield "phi", f"theta has {len(p.theta)} angles and phi has {len(p.phi)}"
+            raise FieldError("phi", f"theta has {len(p.theta)} angles and phi has {len(p.phi)}")
         if p.degree not in (None, degree):
-            yield "degree", f"degree {p.degree} does not match the {degree + 1} angles in theta"
+            raise FieldError(
+                "degree", f"degree {p.degree} does not match the {degree + 1} angles in theta"
+            )
         if p.kappa is None:
-            yield "theta", "your own angles need the kappa that they were found for"
+            raise FieldError("theta", "your own angles need the kappa that they were found for")
     if p.degree is not None and p.target_error is not None:
-        yield "target_error", "give degree or target_error, not both"
+        raise FieldError("target_error", "give degree or target_error, not both")
     if degree is None and p.target_error is None and p.device is None:
-        yield "degree", "give degree or target_error, or a device to choose the degree for"
+        raise FieldError(
+            "degree", "give degree or target_error, or a device to choose the degree for"
+        )
     limit, reason = degree_limit(p)
     if degree is not None and degree > limit:
-        yield (
+        raise FieldError(
             "degree",
             f"degree must be at most the limit of {limit} for {reason}, but was {degree}",
         )
     if isinstance(p.dephasing, tuple):
         if degree is None:
-            yield "dephasing", "a list of dephasing angles needs a fixed degree"
-            return
+            raise FieldError("dephasing", "a list of dephasing angles needs a fixed degree")
         wanted = degree if p.dephasing_mode == "mirrored" else 2 * degree
         if len(p.dephasing) != wanted:
-            yield (
+            raise FieldError(
                 "dephasing",
-                (
-                    f"{p.dephasing_mode} dephasing at degree {degree} needs {wanted} angles, "
-                    f"but had {len(p.dephasing)}"
-                ),
+                f"{p.dephasing_mode} dephasing at degree {degree} needs {wanted} angles, "
+                f"but had {len(p.dephasing)}",
             )
 
 
-def _size(p: Problem) -> Faults:
+def _size(p: Problem) -> None:
     degree = (p.degree or 1) if p.theta is None else len(p.theta) - 1
     reach = degree * max(p.kappa or 0.0, p.max_kick or 0.0)
     if reach > MAX_REACH:
-        yield "kappa", f"kappa times the degree is {reach:g}, past the limit of {MAX_REACH}"
+        raise FieldError(
+            "kappa", f"kappa times the degree is {reach:g}, past the limit of {MAX_REACH}"
+        )
     simple = p.protocol != "free" and p.device is None and p.dephasing is None
     swings, limit = reach * np.ptp(p.support) / np.pi, MAX_SWINGS if simple else MAX_SWINGS // 100
     if swings > limit:
-        yield (
+        raise FieldError(
             "range",
-            (
-                f"the response could swing {swings:.3g} times across the range, past the limit of "
-                f"{limit:,}; narrow the range or lower the kicks"
-            ),
+            f"the response could swing {swings:.3g} times across the range, past the limit of "
+            f"{limit:,}; narrow the range or lower the kicks",
         )
 
 
-def _ignored(p: Problem) -> Faults:
+def _ignored(p: Problem) -> None:
     own, free = p.theta is not None, p.protocol == "free"
     weighted = (p.miss_cost, p.false_alarm_cost) != (1, 1)
     capped = p.max_false_alarm is not None
@@ -149,21 +142,21 @@ def _ignored(p: Problem) -> Faults:
     ]
     for key, ignored, when in cases:
         if ignored:
-            yield key, f"{key} would be ignored {when}; leave it out"
+            raise FieldError(key, f"{key} would be ignored {when}; leave it out")
 
 
-def _dephasing(p: Problem) -> Faults:
+def _dephasing(p: Problem) -> None:
     mirrored, per_gate = p.dephasing_mode == "mirrored", p.dephasing_draw == "per-gate"
     if mirrored and p.dephasing is None:
-        yield "dephasing_mode", "dephasing_mode would be ignored without dephasing"
+        raise FieldError("dephasing_mode", "dephasing_mode would be ignored without dephasing")
     if per_gate and not isinstance(p.dephasing, Gaussian):
-        yield "dephasing_draw", "dephasing_draw would be ignored without dephasing gaussian:MEAN,SD"
+        raise FieldError(
+            "dephasing_draw", "dephasing_draw would be ignored without dephasing gaussian:MEAN,SD"
+        )
     if mirrored and (per_gate or p.protocol == "free" or p.device is not None):
-        yield (
+        raise FieldError(
             "dephasing_mode",
-            (
-                "mirrored dephasing undoes each turn in G⁻¹, which cannot be "
-                "done on a device, in the "
-                "free protocol or with a fresh draw at each gate; use accumulating"
-            ),
+            "mirrored dephasing undoes each turn in G⁻¹, which cannot be "
+            "done on a device, in the "
+            "free protocol or with a fresh draw at each gate; use accumulating",
         )

@@ -9,7 +9,7 @@ import jinja2
 from matplotlib.axes import Axes
 
 from ..circuit import CD, Rotate, Signal
-from ..design import Design, summary
+from ..design import Design, remarks, summary
 from ..files.atomic import check_writable, write_atomically
 from ..files.text import PathLike
 from ..problem import Device, Problem
@@ -110,7 +110,7 @@ def write_report(design: Design, path: PathLike) -> None:
         verdict=verdict(design),
         notes=[
             *design.notes,
-            *(f"{text[0].upper()}{text[1:]}." for text in summary.cautions(design)),
+            *(f"{text[0].upper()}{text[1:]}." for text in remarks.cautions(design)),
         ],
         question=_question(problem),
         figures=[row for row in rows if row[0] not in hardware],

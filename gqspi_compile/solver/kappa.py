@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..problem.risk import bulk
 from ..progress import progress
 from .goal import Goal
-from .mirrored import bound_of, programmes
+from .mirrored_starts import bound_of, programmes
 from .solution import probe_of
 
 _NONLINEAR = {"quadratic": (0.25, 0.5, 1.0), "squeeze": (0.5, 1.0, 1.5)}

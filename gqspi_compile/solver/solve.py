@@ -11,7 +11,8 @@ from .free import solve_free
 from .goal import Goal
 from .kappa import promising_kappas
 from .layers import Mirrored
-from .mirrored import bound_of, programmes, solve_displacement, solve_nonlinear
+from .mirrored import solve_displacement, solve_nonlinear
+from .mirrored_starts import bound_of, programmes
 from .nelder_mead import solve_nelder_mead
 from .solution import Solution, probe_of
 from .tournament import Outcome, tournament

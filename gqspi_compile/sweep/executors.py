@@ -19,7 +19,7 @@ class Workers:
 
 @contextmanager
 def local_workers(count: int | None) -> Iterator[Workers]:
-    from joblib import cpu_count
+    from loky import cpu_count
 
     size = count or cpu_count()
     try:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..design import Design
-from ..design.summary import cautions
+from ..design.remarks import cautions
 from ..errors import InputError, warn
 from . import jobs
 from .plan import Sweep, Task
