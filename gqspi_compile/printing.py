@@ -8,13 +8,9 @@ Rows = list[tuple[str, str]]
 
 def figure(value: float) -> str:
     """A probability or a cost, to the digits that its checks support."""
-    return (
-        f"{value:.6f}"
-        if 1e-3 <= abs(value) < 1e3
-        else "0"
-        if abs(value) < 1e-12
-        else f"{value:.3g}"
-    )
+    if abs(value) < 1e-12:
+        return "0"
+    return f"{value:.6f}" if 1e-3 <= abs(value) < 1e3 else f"{value:.4g}"
 
 
 def seconds(value: float) -> str:

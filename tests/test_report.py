@@ -58,7 +58,7 @@ def test_the_command_on_the_page_reproduces_the_design(cli):
         title="a 'b'",
         miss_cost=2,
     )
-    assert cli(*shlex.split(command_for(design.problem))[1:]).status == 0
+    assert cli(*shlex.split(command_for(design.problem).replace("\\\n", ""))[1:]).status == 0
     assert gq.Design.load("design.json") == design
 
 

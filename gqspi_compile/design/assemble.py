@@ -8,9 +8,8 @@ from ..problem import Problem
 from ..solver import Solution, solve
 from ..solver.solve import proven_bound
 from .design import Design
+from .remarks import INTERRUPTED
 from .summary import cost_name
-
-INTERRUPTED = " (interrupted)"
 
 
 def design_at(

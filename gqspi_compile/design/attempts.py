@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..problem import Problem
-from .assemble import INTERRUPTED, design_at
+from .assemble import design_at
 from .design import Design
+from .remarks import INTERRUPTED
 
 _QUICK_EFFORT = 0.12
 

@@ -5,10 +5,10 @@ from typing import Any
 from ..errors import warn
 from ..files.text import PathLike
 from ..problem import Problem
-from .assemble import INTERRUPTED, design_at
+from .assemble import design_at
 from .degree import choose_degree
 from .design import Design
-from .remarks import cautions
+from .remarks import INTERRUPTED, cautions
 
 
 def compile(problem: Problem | PathLike | None = None, /, **options: Any) -> Design:

@@ -147,7 +147,12 @@ class Design(Printable):
             return self
         problem = self.problem.replace(**changes, degree=self.degree)
         return replace(
-            self, problem=problem, lower_bound=None, cost_bound=None, noise_blind_error=None
+            self,
+            problem=problem,
+            method=self.method.removesuffix(remarks.MOVED) + remarks.MOVED,
+            lower_bound=None,
+            cost_bound=None,
+            noise_blind_error=None,
         )
 
     def to_dict(self) -> dict[str, Any]:

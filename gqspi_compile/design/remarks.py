@@ -13,6 +13,10 @@ from ..problem.risk import is_inside, is_scored, mass_below
 if TYPE_CHECKING:
     from .design import Design
 
+INTERRUPTED = " (interrupted)"
+MOVED = " (compiled for other conditions)"
+"""Endings of a design's method: compiling its problem again would not give the same circuit."""
+
 _RIVALS = {
     "guess": "Guessing",
     "vacuum_homodyne": "Ideal homodyne detection on the vacuum",

@@ -47,13 +47,12 @@ def command_for(problem: Problem) -> str:
             values["device"] = name
     if any(isinstance(value, dict) for value in values.values()) or len(str(values)) > 2000:
         return "gqspi compile DESIGN.json -o again.json"
-    words = ["gqspi", "compile"]
-    for band in values.pop("bands"):
-        words += ["--band", *map(str, band)]
+    options = [["--band", *map(str, band)] for band in values.pop("bands")]
     for key, value in values.items():
         items = [str(item) for item in value] if isinstance(value, list) else [str(value)]
-        words += [f"--{key.replace('_', '-')}", *(items if key == "range" else [",".join(items)])]
-    return shlex.join([*words, "-o", "design.json"])
+        flag = f"--{key.replace('_', '-')}"
+        options.append([flag, *items] if key == "range" else [flag, ",".join(items)])
+    return " \\\n  ".join(["gqspi compile -o design.json", *map(shlex.join, options)])
 
 
 def _question(problem: Problem) -> list[tuple[str, str]]:
@@ -122,5 +121,6 @@ def write_report(design: Design, path: PathLike) -> None:
         budget=None if problem.device is None else picture(plot_error_budget),
         angles=_angles(design),
         command=command_for(problem),
+        repeatable=not design.method.endswith((remarks.INTERRUPTED, remarks.MOVED)),
     )
     write_atomically(path, page)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from ..design import Design
 from ..problem.risk import bulk, is_inside, is_scored, mass_below
 from ..runner.results import interval
-from .style import BLUE, GREY, RED, SKY, axes_or_new, legend_below
+from .style import BLUE, GREY, ORANGE, SKY, axes_or_new, legend_below
 
 _POINTS = 24
 
@@ -39,10 +39,8 @@ def plot_response(
         said,
         truth,
         where=list(is_scored(problem, betas)),
-        facecolor=f"{RED}55",
-        edgecolor=RED,
-        hatch="////",
-        lw=0.1,
+        color=ORANGE,
+        lw=0,
         label="wrong answers",
     )
     edges = np.linspace(low, high, 121)
