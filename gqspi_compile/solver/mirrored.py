@@ -1,6 +1,7 @@
 """Solve for the paper's circuit: the convex design, then descent at the true κ."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from .mirrored_starts import (
 )
 from .solution import probe_of
 from .tournament import Outcome, ranked, tournament
+
+_GENERATIONS = 7
 
 
 def solve_displacement(
@@ -56,26 +59,29 @@ def solve_displacement(
     rng = np.random.default_rng(problem.seed)
     gap = min(1.0, 10 * (field[0].cost - bound) / max(field[0].cost, 1e-12) + field[0].excess)
     iterations = int(min(40 + 4 * degree, budget / 12 + 2))
-    count = int(np.clip(gap * budget / (3 * iterations), 4, 8 * degree * effort + 4))
+    count = int(np.clip(gap * budget / (3 * iterations), 4, 6 * degree * effort + 4))
     more = ranked(improve(start, 0) for start in starts.take(1 + count // 12, swapped=True))
     entrants = [field[0], *more[: max(3, count // 3)]]
     while len(entrants) < count:
         inside = readings(problem)[-1] if len(entrants) % 3 == 0 else 0
         entrants.append(random_start(replace(family, inside=inside), rng))
-    rounds = [
-        (len(entrants), iterations),
-        (count // 4 + 1, 3 * iterations),
-        (count // 24 + 1, 12 * iterations),
-    ]
-    outcome = tournament(entrants, improve, rounds)
-    if count > 12 and not outcome.interrupted:
-        leaders = outcome.ranked[:3]
-        hops = [shaken(leaders[i % 3], rng) for i in range(count // 2)]
-        field += outcome.ranked
-        outcome = tournament(
-            hops, improve, [(count // 2, iterations), (count // 8, 3 * iterations), *rounds[2:]]
-        )
+    # Fresh starts come first. Each later generation shakes the leaders.
+    for generation in range(1 + (_GENERATIONS if count > 12 else 0)):
+        if generation:
+            leaders = _distinct(field)[:4]
+            entrants = [shaken(leaders[i % len(leaders)], rng) for i in range(count // 2)]
+        rounds = [(len(entrants), iterations), (len(entrants) // 5 + 1, 3 * iterations)]
+        outcome = tournament(entrants, improve, rounds, parallel=count * iterations > 3000)
+        field = ranked([*outcome.ranked, *field])
+        if outcome.interrupted:
+            return Outcome(field, interrupted=True), bound
+    outcome = tournament(field[:2], improve, [(count // 24 + 1, 12 * iterations)])
     return replace(outcome, ranked=ranked([*outcome.ranked, *field])), bound
+
+
+def _distinct(field: list[Candidate]) -> list[Candidate]:
+    """Without those that only repeat the candidate ranked before them."""
+    return [field[0], *(b for a, b in pairwise(field) if abs(b.cost - a.cost) > 1e-4 * a.cost)]
 
 
 def solve_nonlinear(problem: Problem, kappa: float, degree: int, effort: float) -> Outcome:

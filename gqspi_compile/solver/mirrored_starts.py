@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Reals
+from ..circuit.ops import rotation_matrices
 from ..errors import InputError
 from ..problem import Problem
 from . import convex
@@ -14,6 +16,7 @@ from .factor import values
 from .goal import Goal
 from .layers import Mirrored
 from .programme import Optimum, optimum
+from .strip import layer_inputs, strip_layers
 
 NEAR_BOUND = 8e-4
 """A design this close to the bound, relatively, has nothing left to gain from more work."""
@@ -105,8 +108,35 @@ class ConvexStarts:
 
 
 def shaken(leader: Candidate, rng: np.random.Generator) -> Candidate:
-    """A start in a neighbouring basin: a short run of layers is redrawn."""
-    d, params = len(leader.params) // 2, leader.params.copy()
-    layers = (rng.integers(d) + np.arange(rng.integers(1, 4))) % d
-    params[np.concatenate([layers, d + layers])] += rng.normal(0, 1.0, 2 * len(layers))
+    """A start in a neighbouring basin: layers are redrawn or moved, or a root is reflected."""
+    d, move = len(leader.params) // 2, rng.integers(4)
+    angles = leader.params[:-1].reshape(2, d).copy()
+    if move == 0:
+        layers = (rng.integers(d) + np.arange(rng.integers(1, 4))) % d
+        angles[:, layers] += rng.normal(0, 1.0, (2, len(layers)))
+    elif move == 1:
+        angles = np.insert(
+            np.delete(angles, rng.integers(d), 1), rng.integers(d), rng.normal(0, 0.5, 2), 1
+        )
+    else:
+        angles = _refactored(angles, rng)
+    params = np.append(angles, leader.params[-1])
     return Candidate(leader.family, np.clip(params, *leader.family.bounds))
+
+
+def _refactored(angles: Reals, rng: np.random.Generator) -> Reals:
+    """Angles with the same response as κ → 0, and another at finite κ.
+
+    Reflecting a root of P or Q in the unit circle leaves its size on the circle as it was.
+    """
+    polynomials = layer_inputs(rotation_matrices(angles[0], angles[1], 0.0))[-1]
+    up, down = polynomials.sum(1)
+    polynomials = np.array([[up.conjugate(), down.conjugate()], [-down, up]]) @ polynomials
+    circle = np.exp(2j * np.pi * np.arange(polynomials.shape[1]) / polynomials.shape[1])
+    for polynomial in polynomials:
+        roots = np.roots(polynomial[::-1].round(12))
+        roots = roots[np.abs(np.abs(roots) - 1) > 1e-3]
+        chosen = roots[rng.random(len(roots)) < rng.uniform(0.5, 3) / max(len(roots), 1)]
+        turns = (1 - chosen.conj() * circle[:, None]) / (circle[:, None] - chosen)
+        polynomial[:] = np.fft.fft(np.fft.ifft(polynomial) * turns.prod(1))
+    return np.array(strip_layers(*polynomials))[:, :-1]
