@@ -10,6 +10,10 @@ class InputError(ValueError):
     """The request is malformed, past a limit, or has no answer that could be trusted."""
 
 
+class CapError(InputError):
+    """No design of the degree tried keeps false alarms under the cap."""
+
+
 class VerificationError(RuntimeError):
     """Two independent routes to one figure disagree, so neither is reported."""
 

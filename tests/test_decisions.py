@@ -115,6 +115,34 @@ def test_the_cap_holds_at_a_large_kick(options):
 def test_a_cap_that_cannot_hold_is_refused():
     with pytest.raises(gq.InputError, match="keeps false alarms at or below"):
         compiled(band=(800, 2400), offset=0, max_false_alarm=1e-3)
+    with pytest.raises(gq.InputError, match="no design up to degree"):
+        compiled(band=(800, 2400), offset=0, max_false_alarm=1e-4, degree=None, target_error=0.1)
+
+
+def test_the_search_for_a_degree_passes_those_that_cannot_hold_the_cap():
+    capped = {"offset": 0, "max_false_alarm": 1e-3}
+    with pytest.raises(gq.InputError, match="degree 4"):
+        compiled(degree=4, **capped)
+    design = compiled(degree=None, target_error=0.1, **capped)
+    assert design.response(BETAS)[~INSIDE].mean() <= 1e-3 + 1e-6
+    assert design.p_err <= 0.1 < compiled(degree=design.degree - 1, **capped).p_err
+
+
+def test_a_target_is_not_reached_by_breaking_the_cap():
+    """At degree 1 this target is met only with false alarms a little over the cap."""
+    options = {"band": (-2.6, 5.2), "kappa": 0.15, "max_false_alarm": 0.1, "effort": 0.05}
+    design = gq.compile(device="cavity", target_error=0.31371, **options)
+    assert design.degree == 2
+    assert design.false_alarm_rate <= 0.1
+
+
+def test_a_cap_broken_by_other_conditions_is_noted():
+    design = compiled(degree=3, max_false_alarm=0.01)
+    readout = {"readout_0_as_1": 0.05, "readout_1_as_0": 0.05}
+    moved = design.under(device={"entangler_time": "1 us", "rotation_time": "20 ns", **readout})
+    assert moved.false_alarm_rate == pytest.approx(0.05 + 0.9 * design.false_alarm_rate)
+    assert "exceed the cap" in " ".join(moved.notes)
+    assert "exceed the cap" not in " ".join(design.notes)
 
 
 @pytest.mark.parametrize(

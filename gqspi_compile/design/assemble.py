@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..circuit import Circuit, Rotate
-from ..errors import InputError, confirm
+from ..errors import CapError, confirm
 from ..problem import Problem
 from ..solver import Solution, solve
 from ..solver.solve import proven_bound
@@ -31,10 +31,10 @@ def design_at(
         if solution.interrupted or lowered < 1e-6:
             break
         aim = problem.replace(max_false_alarm=lowered)
-    raise InputError(
-        f"found no design that keeps false alarms at or below {cap:g}; the best has "
-        f"{design.false_alarm_rate:.3g}. Raise the cap or the degree, "
-        "use offset auto, or lower the noise"
+    remedy = "lower the noise" if problem.offset == "auto" else "the degree, or use offset auto"
+    raise CapError(
+        f"found no design of degree {degree} that keeps false alarms at or below {cap:g}; the best "
+        f"has {design.false_alarm_rate:.3g}. Raise the cap or {remedy}"
     )
 
 

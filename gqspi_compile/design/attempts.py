@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..errors import CapError
 from ..problem import Problem
+from ..problem.rules import degree_limit
 from .assemble import design_at
+from .bisection import least
 from .design import Design
 from .remarks import INTERRUPTED
 
@@ -19,9 +22,12 @@ class Interrupted(Exception):
 
 
 class Attempts:
+    """A degree below `lowest` gives the design of that degree."""
+
     def __init__(self, problem: Problem, advance: Callable[[], object]) -> None:
         self.problem, self._advance = problem, advance
         self._designs: dict[tuple[int, bool], Design] = {}
+        self.lowest = 1
 
     def quick(self, degree: int) -> Design:
         """With few starts and no slow tuning, for a degree that is only being considered."""
@@ -30,7 +36,33 @@ class Attempts:
     def full(self, degree: int) -> Design:
         return self._at(degree, full=True)
 
+    def skip_those_over_cap(self) -> None:
+        """A fixed offset always says "inside", which a shallow circuit cannot keep under a cap."""
+        cap = self.problem.max_false_alarm
+        if cap is None or self.problem.offset == "auto":
+            return
+
+        def holds(degree: int) -> bool:
+            try:
+                self.quick(degree)
+            except CapError:
+                return False
+            return True
+
+        # The programme rules a degree out at once. Other signals need a slow search at each.
+        deepest = 256 if self.problem.signal == "displacement" else 12
+        too_low, degree, limit = 0, 1, min(degree_limit(self.problem)[0], deepest)
+        while not holds(degree):
+            if degree == limit:
+                raise CapError(
+                    f"found no design up to degree {limit} that keeps false alarms at or below "
+                    f"{cap:g} with this offset; use offset auto, raise the cap or give a degree"
+                )
+            too_low, degree = degree, min(2 * degree, limit)
+        self.lowest = least(holds, too_low, degree)
+
     def _at(self, degree: int, *, full: bool) -> Design:
+        degree = max(degree, self.lowest)
         if (degree, full) not in self._designs:
             effort = self.problem.effort * (1 if full else _QUICK_EFFORT)
             try:
@@ -46,14 +78,19 @@ class Attempts:
         return self._designs[degree, full]
 
     def _interruption(self) -> BaseException:
-        cap = self.problem.max_false_alarm or 1.0
-        allowed = [design for design in self._designs.values() if design.false_alarm_rate <= cap]
+        allowed = [design for design in self._designs.values() if not over_cap(design)]
         if not allowed:
             return KeyboardInterrupt()
         best = min(allowed, key=lambda design: design.cost)
         return Interrupted(
             replace(best, method=best.method.removesuffix(INTERRUPTED) + INTERRUPTED)
         )
+
+
+def over_cap(design: Design) -> float:
+    """By how much false alarms exceed the cap, as they may before a design is tuned to a device."""
+    cap = design.problem.max_false_alarm
+    return 0.0 if cap is None else max(0.0, design.false_alarm_rate - cap)
 
 
 def too_shallow(design: Design) -> bool:

@@ -5,7 +5,7 @@ import math
 from ..problem import Problem
 from ..problem.rules import degree_limit
 from ..progress import progress
-from .attempts import Attempts, Interrupted, too_shallow
+from .attempts import Attempts, Interrupted, over_cap, too_shallow
 from .design import Design
 from .target import least_for_target
 
@@ -14,6 +14,7 @@ def choose_degree(problem: Problem) -> Design:
     with progress("choosing the degree", unit=" designs") as advance:
         attempts = Attempts(problem, advance)
         try:
+            attempts.skip_those_over_cap()
             if problem.target_error is None:
                 return attempts.full(_best_on_device(attempts))
             return least_for_target(attempts, problem.target_error)
@@ -28,15 +29,13 @@ def _best_on_device(attempts: Attempts) -> int:
 
     def score(degree: int) -> float:
         design = attempts.quick(degree)
-        # Before it is tuned to the noise, a capped design may break its cap: charge the excess.
-        excess = max(0.0, design.false_alarm_rate - (problem.max_false_alarm or 1.0))
-        return design.cost + excess + 1e-5 * degree
+        return design.cost + over_cap(design) + 1e-5 * degree
 
     def climbing(ladder: list[int]) -> bool:
         gaining = len(ladder) < 3 or min(ladder, key=score) in ladder[-2:]
         return gaining or too_shallow(attempts.quick(ladder[-1]))
 
-    ladder = [2 if free else 1]
+    ladder = [2 if free else attempts.lowest]
     while ladder[-1] < limit and climbing(ladder):
         ladder.append(min(limit, math.ceil(ladder[-1] * 1.4)))
     best = min(ladder, key=score)

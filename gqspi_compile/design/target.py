@@ -9,7 +9,7 @@ from ..problem import Problem
 from ..problem.rules import degree_limit
 from ..solver.kappa import promising_kappas, rough_bound
 from ..workers import one_thread
-from .attempts import Attempts, too_shallow
+from .attempts import Attempts, over_cap, too_shallow
 from .bisection import least
 from .design import Design
 
@@ -81,7 +81,12 @@ def _least_by_bound(attempts: Attempts, target: float) -> int:
 
 def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
     """Designs of rising degree, of which the last, and only the last, reaches the target."""
-    limit, trail = degree_limit(attempts.problem)[0], [attempts.quick(degree)]
+
+    def tried(degree: int) -> Design:
+        design = attempts.quick(degree)
+        return attempts.full(degree) if design.p_err <= target and over_cap(design) else design
+
+    limit, trail = degree_limit(attempts.problem)[0], [tried(degree)]
     while (last := trail[-1]).p_err > target:
         if last.degree == limit or _stalled(trail, target):
             best = min(trail, key=lambda design: design.p_err)
@@ -94,7 +99,7 @@ def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
                 best, stalled if last.degree < limit else f"the limit is degree {limit}"
             )
         growth = min(1.7, max(last.p_err / target, 1 + 0.04 * (len(trail) - 1)))
-        trail.append(attempts.quick(min(limit, math.ceil(last.degree * growth))))
+        trail.append(tried(min(limit, math.ceil(last.degree * growth))))
     return trail
 
 

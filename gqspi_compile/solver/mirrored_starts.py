@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Reals
 from ..circuit.ops import rotation_matrices
-from ..errors import InputError
+from ..errors import CapError
 from ..problem import Problem
 from . import convex
 from .descent import Candidate
@@ -75,7 +75,7 @@ class ConvexStarts:
             optima = programmes(problem, family.kappa, degree, goal, density=density)
             self.bound = bound_of(optima)
             if math.isinf(self.bound):
-                raise InputError(
+                raise CapError(
                     f"no circuit of degree {degree} with this offset keeps false alarms at or "
                     f"below {problem.max_false_alarm:g}; use offset auto, "
                     "or raise the degree or the cap"
