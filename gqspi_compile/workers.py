@@ -45,10 +45,12 @@ def pool(workers: int | None = None) -> Any:
     import loky
 
     threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    # Otherwise glibc hands each large temporary array back to the system, and faults it in anew.
+    heap = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
     return loky.get_reusable_executor(
         workers or loky.cpu_count(),
         initializer=_prepare_worker,
-        env=threads,
+        env=threads | heap,
     )
 
 
