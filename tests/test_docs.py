@@ -41,8 +41,11 @@ def assert_shown(shown, printed):
 def test_the_pages_are_true(page, cli, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     text, namespace = page.read_text("utf-8"), {}
-    for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
+    for link, anchor in re.findall(r"\]\(([^)#:]+)(?:#([^)]+))?\)", text):
         assert (page.parent / link).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", (page.parent / link).read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if language == "python":
             (tmp_path / "block.py").write_text(code, "utf-8")
