@@ -8,7 +8,7 @@ import pytest
 import qutip
 from bosonic_qiskit.operators import CVOperators
 from qiskit import QuantumRegister
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import DensityMatrix, Kraus, Statevector
 
 import gqspi_compile as gq
 from gqspi_backends.bosonic import to_cvcircuit
@@ -190,3 +190,14 @@ def test_one_shot_decides_by_its_bit_and_results_are_immutable(paper):
     assert "<table>" in results[0]._repr_html_()
     with pytest.raises(dataclasses.FrozenInstanceError):
         results[0].decision = "inside"
+
+
+def test_a_thermal_probe_has_geometric_weights_on_bosonic_qiskit():
+    circuit = to_cvcircuit(vector_design(probe_thermal=0.8), beta=0.1, measure=False)
+    modes = circuit.num_qubits - 1
+    start = DensityMatrix.from_int(0, 2**modes)
+    for wire, instruction in enumerate(circuit.data[:modes]):
+        assert circuit.find_bit(instruction.qubits[0]).index == wire
+        start = start.evolve(Kraus(instruction.operation.params), [wire])
+    levels = np.arange(2**modes)
+    assert start.probabilities() == pytest.approx(0.8**levels / 1.8 ** (levels + 1), abs=1e-8)

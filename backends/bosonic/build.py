@@ -80,6 +80,7 @@ class Builder:
             "turn": lambda angle: c.cv_r(-angle, self.mode),
             "relaxation": lambda decay: c.append(Kraus(qubit_kraus(decay)), [self.qubit]),
             "damping": self._damp,
+            "thermal": self._heat,
         }
         made: dict[Step, list[Any]] = {}
         for name, value in steps:
@@ -99,6 +100,13 @@ class Builder:
         # The library's PhotonLossNoisePass is wrong on a gate that also touches the qubit.
         for operators in _damping_channels(decay, self.cutoff):
             self.circuit.append(Kraus(operators), self.mode)
+
+    def _heat(self, photons: float) -> None:
+        """From the vacuum. The weights fall geometrically, so the level's bits are independent."""
+        for place, wire in enumerate(self.mode):
+            odds = (photons / (1 + photons)) ** 2**place
+            flips = np.array([np.eye(2), np.sqrt(odds) * np.eye(2)[::-1]]) / np.sqrt(1 + odds)
+            self.circuit.append(Kraus(list(flips)), [wire])
 
     def bindings(self, steps: Iterable[Step]) -> dict[Parameter, list[float]]:
         """The parameters' values, from steps of the same shape as those that were built."""

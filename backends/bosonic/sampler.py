@@ -12,6 +12,7 @@ from qiskit_aer.noise import NoiseModel
 from gqspi_compile import Design, InputError
 from gqspi_compile.arrays import Counts, Reals
 from gqspi_compile.circuit import Circuit, Decay, Measure
+from gqspi_compile.errors import warn
 from gqspi_compile.files.schema import named, to_whole
 from gqspi_compile.runner import Sampler
 from gqspi_compile.runner.arguments import checked_beta
@@ -25,6 +26,7 @@ from .steps import is_random, steps_of
 
 MAX_CUTOFF = 1024
 _QUICK_LABORATORY = 256
+_SLOW_UNDER_NOISE = 512
 _TOLERANCE = 2e-7
 
 
@@ -71,6 +73,14 @@ class BosonicQiskitSampler(Sampler):
             raise too_low(cutoff, self.frame, self.cutoff)
         self.details = {"frame": self.frame, "cutoff": self.cutoff}
         self.batch_size = max(32, min(2000, 2**17 // self.cutoff))
+        if circuit.decays or circuit.drifts:
+            # Each shot applies every gate as a dense matrix, and Ctrl-C waits for the batch.
+            self.batch_size = max(16, min(2000, 2**22 // self.cutoff**2))
+            if self.cutoff >= _SLOW_UNDER_NOISE:
+                warn(
+                    f"under noise at cutoff {self.cutoff}, Aer can take seconds a shot and several "
+                    "GB of memory; the exact backend is far quicker"
+                )
         self._sampled = self._runnable.copy()
         self._sampled.measure(self._builder.qubit, 0)
 

@@ -36,7 +36,7 @@ def steps_of(
     per_beta: Any = None
     shared = draw()
     if circuit.probe.thermal:
-        yield "damping", Decay(heating=circuit.probe.thermal)
+        yield "thermal", circuit.probe.thermal
     yield from probe_gates(circuit.probe)
     for op in gathered(circuit):
         turn = None
