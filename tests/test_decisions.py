@@ -263,3 +263,12 @@ def test_the_best_kappa_has_a_period_shorter_than_the_range():
 def test_an_unreachable_target_is_refused(kappa, target, cause):
     with pytest.raises(gq.InputError, match=f"{cause}.*best error found is 0.*would lower it"):
         gq.compile(band=PAPER_BAND, kappa=kappa, target_error=target, effort=0.3)
+
+
+def test_a_stall_near_a_flat_bound_is_refused_at_a_low_degree():
+    """Aliasing holds the bound just under the target, and the probe's width the error above it."""
+    with pytest.raises(gq.InputError, match=r"stopped helping.* at degree [12]?\d\. "):
+        gq.compile(
+            band=(0.926, 2.083), range=(-2.5, 2.5), kappa=1, prior="gaussian:-0.367,5", guard=0.075,
+            max_false_alarm=0.1, probe_squeeze=0.5, target_error=0.2, effort=0.1,
+        )  # fmt: skip

@@ -107,11 +107,18 @@ def _stalled(trail: list[Design], target: float) -> bool:
     """Whether error = floor + c/degree, through recent designs, has its floor above the target."""
     last = trail[-1]
     earlier = [design for design in trail if design.degree <= last.degree / 1.4]
-    follows_bound = last.lower_bound is not None and last.p_err < 1.3 * last.lower_bound
-    if not earlier or last.degree < 8 or follows_bound or too_shallow(last):
+    if not earlier or last.degree < 8 or _follows_bound(earlier[-1], last) or too_shallow(last):
         return False
     slope = max(0.0, earlier[-1].p_err - last.p_err) / (1 / earlier[-1].degree - 1 / last.degree)
     return last.p_err - (1.2 if last.angles else 2.0) * slope / last.degree > target
+
+
+def _follows_bound(earlier: Design, last: Design) -> bool:
+    """Whether the error is at the bound, or near one that still falls: a pause is then no stall."""
+    if earlier.lower_bound is None or last.lower_bound is None:
+        return False
+    falling = last.lower_bound < 0.97 * earlier.lower_bound
+    return last.p_err < (1.3 if falling else 1.02) * last.lower_bound
 
 
 def _unreachable(best: Design, cause: str) -> InputError:
