@@ -197,36 +197,28 @@ def test_noise_during_gates_is_the_limit_of_noise_between_thin_slices():
     assert (at(1, "between") - during) / (at(4, "between") - during) == pytest.approx(16, rel=0.1)
 
 
+def layers_on(device, entangler):
+    """A family, its parameters, and the noisy circuit that the passes make of them."""
+    device = {**device, "entangler": entangler, "rotation_time": "0 s"}
+    problem = gq.Problem(band=PAPER_BAND, kappa=0.4, degree=2, device=device)
+    family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
+    return family, params, passes.as_run(family.circuit(params), problem)
+
+
 @pytest.mark.parametrize("entangler", ["cd-z", "cd-x", "ecd"])
 def test_the_solvers_noise_model_is_the_passes(entangler):
-    problem = gq.Problem(
-        band=PAPER_BAND,
-        kappa=0.4,
-        degree=2,
-        device={**HARSH, "entangler": entangler, "rotation_time": "0 s"},
-    )
-    family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
+    family, params, circuit = layers_on(HARSH, entangler)
     modelled = NoisyModel(Candidate(family, params)).at(BETAS)(params)[0]
-    assert modelled == pytest.approx(
-        response(passes.as_run(family.circuit(params), problem)), abs=1e-5
-    )
+    assert modelled == pytest.approx(response(circuit), abs=1e-5)
 
 
 @pytest.mark.parametrize("entangler", ["cd-z", "cd-x", "ecd"])
 def test_the_quick_noise_model_is_exact_for_the_qubit_and_heating(entangler):
     device = {key: value for key, value in HARSH.items() if "oscillator" not in key}
-    problem = gq.Problem(
-        band=PAPER_BAND,
-        kappa=0.4,
-        degree=2,
-        device={**device, "entangler": entangler, "rotation_time": "0 s"},
-    )
-    family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
+    family, params, circuit = layers_on(device, entangler)
     modelled = CommutingModel(family)(params)[0]
     betas = np.pi / 0.4 * np.arange(len(modelled)) / len(modelled)
-    assert modelled == pytest.approx(
-        response(passes.as_run(family.circuit(params), problem), betas), abs=1e-6
-    )
+    assert modelled == pytest.approx(response(circuit, betas), abs=1e-6)
 
 
 def test_compiling_for_a_device_beats_the_blind_design_and_budgets_the_error():

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..circuit import Circuit, Rotate
 from ..errors import CapError, confirm
 from ..problem import Problem
+from ..problem.rules import has_programme, is_quiet
 from ..solver import Solution, solve
 from ..solver.solve import proven_bound
 from .design import Design
@@ -20,14 +21,10 @@ def design_at(
     for _ in range(4):
         solution = solve(aim, degree, effort=effort, tune=tune)
         design = _confirmed(problem, solution, same_cap=aim is problem)
-        if (
-            cap is None
-            or design.false_alarm_rate <= cap
-            or (problem.device is not None and not tune)
-        ):
+        if cap is None or not design._over_cap or (problem.device is not None and not tune):
             return design
         # The solver's model left something out, such as dephasing: aim lower by what it added.
-        lowered = (aim.max_false_alarm or cap) - 1.1 * (design.false_alarm_rate - cap) - 1e-4 * cap
+        lowered = (aim.max_false_alarm or cap) - 1.1 * design._over_cap - 1e-4 * cap
         if solution.interrupted or lowered < 1e-6:
             break
         aim = problem.replace(max_false_alarm=lowered)
@@ -42,10 +39,10 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
     method = solution.method + INTERRUPTED * solution.interrupted
     design = Design(problem, solution.circuit, solution.kappa, method, solution.angles)
     if solution.blind is not None:
-        blind, cap = _confirmed(problem, solution.blind), problem.max_false_alarm or 1.0
+        blind = _confirmed(problem, solution.blind)
 
         def rank(candidate: Design) -> tuple[float, float]:
-            return max(candidate.false_alarm_rate, cap), candidate.cost
+            return candidate._over_cap, candidate.cost
 
         best = min(design, blind, key=rank)
         if problem.offset == "auto":
@@ -56,9 +53,10 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
         max(problem.miss_cost, problem.false_alarm_cost),
     )
     if solution.cost is not None:
-        exact = problem.signal == "displacement" and problem.protocol != "free"
-        confirm("the error", cost - solution.cost, scale * (1e-8 if exact else 1e-4))
-    if problem.device is not None or problem.dephasing is not None or solution.cost_bound is None:
+        confirm(
+            "the error", cost - solution.cost, scale * (1e-8 if has_programme(problem) else 1e-4)
+        )
+    if not is_quiet(problem) or solution.cost_bound is None:
         return design
     bound: float | None = solution.cost_bound
     if cost_name(problem) != "error":

@@ -7,7 +7,7 @@ from ..errors import CapError
 from ..problem import Problem
 from ..problem.rules import degree_limit
 from .assemble import design_at
-from .bisection import least
+from .bisection import doublings, least
 from .design import Design
 from .remarks import INTERRUPTED
 
@@ -51,15 +51,15 @@ class Attempts:
 
         # The programme rules a degree out at once. Other signals need a slow search at each.
         deepest = 256 if self.problem.signal == "displacement" else 12
-        too_low, degree, limit = 0, 1, min(degree_limit(self.problem)[0], deepest)
-        while not holds(degree):
-            if degree == limit:
-                raise CapError(
-                    f"found no design up to degree {limit} that keeps false alarms at or below "
-                    f"{cap:g} with this offset; use offset auto, raise the cap or give a degree"
-                )
-            too_low, degree = degree, min(2 * degree, limit)
-        self.lowest = least(holds, too_low, degree)
+        limit = min(degree_limit(self.problem)[0], deepest)
+        for too_low, degree in doublings(limit):
+            if holds(degree):
+                self.lowest = least(holds, too_low, degree)
+                return
+        raise CapError(
+            f"found no design up to degree {limit} that keeps false alarms at or below "
+            f"{cap:g} with this offset; use offset auto, raise the cap or give a degree"
+        )
 
     def _at(self, degree: int, *, full: bool) -> Design:
         degree = max(degree, self.lowest)
@@ -78,19 +78,13 @@ class Attempts:
         return self._designs[degree, full]
 
     def _interruption(self) -> BaseException:
-        allowed = [design for design in self._designs.values() if not over_cap(design)]
+        allowed = [design for design in self._designs.values() if not design._over_cap]
         if not allowed:
             return KeyboardInterrupt()
         best = min(allowed, key=lambda design: design.cost)
         return Interrupted(
             replace(best, method=best.method.removesuffix(INTERRUPTED) + INTERRUPTED)
         )
-
-
-def over_cap(design: Design) -> float:
-    """By how much false alarms exceed the cap, as they may before a design is tuned to a device."""
-    cap = design.problem.max_false_alarm
-    return 0.0 if cap is None else max(0.0, design.false_alarm_rate - cap)
 
 
 def too_shallow(design: Design) -> bool:

@@ -5,7 +5,7 @@ import math
 from ..problem import Problem
 from ..problem.rules import degree_limit
 from ..progress import progress
-from .attempts import Attempts, Interrupted, over_cap, too_shallow
+from .attempts import Attempts, Interrupted, too_shallow
 from .design import Design
 from .target import least_for_target
 
@@ -29,7 +29,7 @@ def _best_on_device(attempts: Attempts) -> int:
 
     def score(degree: int) -> float:
         design = attempts.quick(degree)
-        return design.cost + over_cap(design) + 1e-5 * degree
+        return design.cost + design._over_cap + 1e-5 * degree
 
     def climbing(ladder: list[int]) -> bool:
         gaining = len(ladder) < 3 or min(ladder, key=score) in ladder[-2:]

@@ -17,6 +17,7 @@ from ..passes import as_run, lower
 from ..printing import Printable, Rows
 from ..problem import Problem
 from ..problem.device import DeviceLike
+from ..problem.rules import is_quiet
 from ..simulation import response_of
 from . import inference, remarks, store, summary
 from .baselines import Baselines, baselines_of
@@ -182,9 +183,15 @@ class Design(Printable):
 
     @cached_property
     def _prediction(self) -> Prediction:
-        if self.problem.device is None and self.problem.dephasing is None:
+        if is_quiet(self.problem):
             return self._ideal
         return Prediction(self.executed, self.problem)
+
+    @property
+    def _over_cap(self) -> float:
+        """How far false alarms exceed the cap, as they may under noise that was not solved for."""
+        cap = self.problem.max_false_alarm
+        return 0.0 if cap is None else max(0.0, self.false_alarm_rate - cap)
 
     def _summary(self) -> tuple[str, Rows]:
         return summary.headline(self), summary.rows(self)

@@ -15,7 +15,7 @@ from ..files.numbers import to_number
 from ..files.schema import named, to_whole, within
 from ..problem.quadrature import Rule, compressed, joined, subdivide
 from ..problem.risk import Risk, mass_below, regions
-from .bisection import least
+from .bisection import doublings, least
 from .prediction import Prediction
 
 MAX_PREDICTED_SHOTS = 10_000
@@ -122,13 +122,11 @@ def error_after(prediction: Prediction, shots: int) -> float:
 
 
 def shots_needed(prediction: Prediction, target: float) -> int:
-    too_few, enough = 0, 1
-    while (error := error_after(prediction, enough)) > target:
-        if enough == MAX_PREDICTED_SHOTS:
-            raise InputError(
-                f"{enough:,} shots, the limit of this prediction, still err {error:.3g}, above the "
-                f"target of {target:g}: some β inside and outside the bands answer nearly alike; "
-                "raise the degree or set a guard band"
-            )
-        too_few, enough = enough, min(2 * enough, MAX_PREDICTED_SHOTS)
-    return least(lambda shots: error_after(prediction, shots) <= target, too_few, enough)
+    for too_few, enough in doublings(MAX_PREDICTED_SHOTS):
+        if (error := error_after(prediction, enough)) <= target:
+            return least(lambda shots: error_after(prediction, shots) <= target, too_few, enough)
+    raise InputError(
+        f"{enough:,} shots, the limit of this prediction, still err {error:.3g}, above the "
+        f"target of {target:g}: some β inside and outside the bands answer nearly alike; "
+        "raise the degree or set a guard band"
+    )

@@ -38,8 +38,8 @@ def notes(design: Design) -> Iterator[str]:
             f"kappa is past the paper's frame condition, kappa <= 1/2d = {frame:.3g}. "
             "The response is exact regardless."
         )
-    cap = design.problem.max_false_alarm
-    if cap is not None and design.false_alarm_rate > cap:
+    if design._over_cap:
+        cap = design.problem.max_false_alarm
         yield f"Here false alarms exceed the cap of {cap:g}. Compile again for these conditions."
     for key, rival in _RIVALS.items():
         if getattr(design.baselines, key) < design.cost * (1 - 1e-4) - 1e-9:

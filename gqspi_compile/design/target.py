@@ -6,20 +6,20 @@ from functools import cache
 from ..errors import InputError
 from ..printing import figure
 from ..problem import Problem
-from ..problem.rules import degree_limit
+from ..problem.rules import degree_limit, has_programme, is_quiet
 from ..solver.kappa import promising_kappas, rough_bound
 from ..workers import one_thread
-from .attempts import Attempts, over_cap, too_shallow
-from .bisection import least
+from .attempts import Attempts, too_shallow
+from .bisection import doublings, least
 from .design import Design
 
 
 def least_for_target(attempts: Attempts, target: float) -> Design:
     problem = attempts.problem
-    convex = problem.signal == "displacement" and problem.protocol != "free"
+    convex = has_programme(problem)
     floor = _least_by_bound(attempts, target) if convex else 1
     small_kicks = convex and attempts.quick(min(floor, 4)).kappa * floor < 1
-    quiet = problem.device is None and problem.dephasing is None
+    quiet = is_quiet(problem)
     trail = _climb(attempts, target, floor if small_kicks and quiet else min(floor, 4))
 
     def passing(degree: int) -> Design | None:
@@ -61,22 +61,25 @@ def _least_by_bound(attempts: Attempts, target: float) -> int:
         factor = min(1.0, bound(degree) / bound(degree // 2)) ** 1.3
         return bound(degree) * factor ** math.log2(limit / degree) > target
 
-    too_low, degree = 0, 1
-    while bound(degree) > target:
-        if degree == limit or (degree >= 512 and hopeless(degree)):
-            shown = 100 if attempts.quick(1).kappa < 0.002 else 16
-            raise _unreachable(
-                attempts.quick(min(shown, limit)),
-                f"the lower bound is {figure(bound(degree))} at degree {degree}, and falls too "
-                f"slowly to reach it by the limit of {limit}",
-            )
-        too_low, degree = degree, min(2 * degree, limit)
-    # The bound falls about as 1/d, which narrows the bisection before it starts.
-    guess = degree * bound(degree) / target
-    for near in (int(0.97 * guess), int(1.03 * guess) + 1):
-        if too_low < near < degree:
-            too_low, degree = (near, degree) if bound(near) > target else (too_low, near)
-    return least(lambda d: bound(d) <= target, too_low, degree)
+    def narrowed(too_low: int, enough: int) -> tuple[int, int]:
+        """The bound falls about as 1/d, which narrows the bisection before it starts."""
+        guess = enough * bound(enough) / target
+        for near in (int(0.97 * guess), int(1.03 * guess) + 1):
+            if too_low < near < enough:
+                too_low, enough = (near, enough) if bound(near) > target else (too_low, near)
+        return too_low, enough
+
+    for too_low, degree in doublings(limit):
+        if bound(degree) <= target:
+            return least(lambda d: bound(d) <= target, *narrowed(too_low, degree))
+        if degree >= 512 and hopeless(degree):
+            break
+    shown = 100 if attempts.quick(1).kappa < 0.002 else 16
+    raise _unreachable(
+        attempts.quick(min(shown, limit)),
+        f"the lower bound is {figure(bound(degree))} at degree {degree}, and falls too "
+        f"slowly to reach it by the limit of {limit}",
+    )
 
 
 def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
@@ -84,7 +87,7 @@ def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
 
     def tried(degree: int) -> Design:
         design = attempts.quick(degree)
-        return attempts.full(degree) if design.p_err <= target and over_cap(design) else design
+        return attempts.full(degree) if design.p_err <= target and design._over_cap else design
 
     limit, trail = degree_limit(attempts.problem)[0], [tried(degree)]
     while (last := trail[-1]).p_err > target:

@@ -18,6 +18,16 @@ MAX_SWINGS = 100_000
 MAX_NONLINEAR_BETA = {"quadratic": 20.0, "squeeze": 4.0}
 
 
+def is_quiet(problem: Problem) -> bool:
+    """Whether the gates run as written, with no device and no dephasing."""
+    return problem.device is None and problem.dephasing is None
+
+
+def has_programme(problem: Problem) -> bool:
+    """Whether the linear programme applies: the paper's circuit, under a displacement."""
+    return problem.signal == "displacement" and problem.protocol != "free"
+
+
 def degree_limit(problem: Problem) -> tuple[int, str]:
     """The largest degree, and the feature that sets it."""
     limits = [
@@ -108,7 +118,7 @@ def _size(p: Problem) -> None:
         raise FieldError(
             "kappa", f"kappa times the degree is {reach:g}, past the limit of {MAX_REACH}"
         )
-    simple = p.protocol != "free" and p.device is None and p.dephasing is None
+    simple = p.protocol != "free" and is_quiet(p)
     swings, limit = reach * np.ptp(p.support) / np.pi, MAX_SWINGS if simple else MAX_SWINGS // 100
     if swings > limit:
         raise FieldError(

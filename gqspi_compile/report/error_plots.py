@@ -10,6 +10,7 @@ from ..design import Design
 from ..design.summary import BASELINE_NAMES, cost_name
 from ..errors import InputError
 from ..problem import Problem
+from ..problem.rules import is_quiet
 from ..solver import solve
 from .style import BLUE, GREEN, GREY, PURPLE, RED, axes_or_new, legend_below
 
@@ -67,7 +68,7 @@ def plot_error_against_degree(
 
     line(found, "o-", f"{plain.protocol}, quick search", BLUE)
     line(bounds, "--", f"{plain.protocol} lower bound", "black")
-    noisy = p.device is not None or p.dephasing is not None
+    noisy = not is_quiet(p)
     label = "this design, with noise" if noisy else "this design"
     axes.plot(design.degree, max(design.cost, floor), "*", ms=13, color=RED, label=label, zorder=5)
     styles = zip(

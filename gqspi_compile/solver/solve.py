@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..circuit import Angles
 from ..problem import Problem
+from ..problem.rules import has_programme
 from ..workers import one_thread
 from . import noisy_model
 from .free import solve_free
@@ -31,7 +32,7 @@ def solve(
             return _given(problem)
         kappa = problem.kappa or _best_kappa(problem, degree, effort)
         aware = problem.device is not None and problem.method == "convex"
-        commuting = aware and problem.signal == "displacement" and problem.protocol != "free"
+        commuting = aware and has_programme(problem)
         if commuting and not tune:
             outcome, _ = solve_displacement(problem, kappa, degree, effort, noisy=True)
             return replace(_best_of(outcome, kappa, "descent under noise", None), cost=None)
@@ -59,7 +60,7 @@ def _best_of(outcome: Outcome, kappa: float, method: str, bound: float | None) -
 
 def proven_bound(problem: Problem, kappa: float, degree: int) -> float | None:
     """The bound on the cost of the paper's circuit, where the programme applies."""
-    if problem.signal != "displacement" or problem.protocol == "free":
+    if not has_programme(problem):
         return None
     goal = Goal.periodic(problem, kappa, degree)
     with one_thread():
