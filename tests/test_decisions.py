@@ -102,6 +102,14 @@ def test_the_cap_holds_with_the_fewest_misses(cap, offset):
     assert design.cost_bound <= design.miss_rate < 1.002 * design.cost_bound + 1e-7
 
 
+def test_the_bound_stays_tight_under_the_strictest_cap():
+    design = gq.compile(
+        band=(-np.pi / 8e-6, np.pi / 4e-6), kappa=1e-6, degree=13, max_false_alarm=1e-6
+    )
+    assert design.false_alarm_rate <= 1e-6
+    assert design.cost_bound <= design.miss_rate < 1.001 * design.cost_bound
+
+
 @pytest.mark.parametrize("options", [{}, {"dephasing": 0.1}])
 def test_the_cap_holds_at_a_large_kick(options):
     design = gq.compile(

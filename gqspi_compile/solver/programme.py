@@ -223,11 +223,15 @@ def optimum(
     start = half if goal.alarm is None else _under_cap(goal, programme, half)
     if start is None:
         return Optimum(np.zeros(degree + 1, complex), np.inf)
+    certified = -np.inf
     for at in _path(programme, start, goal.scale):
-        value = programme.cost @ at.f
+        value, gap = programme.cost @ at.f, at.slack @ at.dual
         enough = tolerance * abs(goal.cost.constant + value) + 1e-10 * goal.scale
-        converged = at.slack @ at.dual < enough and np.abs(programme.missed(at)).sum() < 1e-7
-        if converged and value - programme.certified(at) < 2 * enough:
+        # Under a strict cap, rounding spoils the last duals. Each is a proof, so the best is kept.
+        if gap < 10 * enough:
+            certified = max(certified, programme.certified(at))
+        converged = gap < enough and np.abs(programme.missed(at)).sum() < 1e-7
+        if converged and value - certified < 2 * enough:
             break
-    bound = max(goal.cost.constant + programme.certified(at), 0.0)
+    bound = max(goal.cost.constant + max(certified, programme.certified(at)), 0.0)
     return Optimum(_spectrum(at.f) * _turn(peak or 0.0, degree), bound)
