@@ -266,7 +266,22 @@ def test_the_best_kappa_has_a_period_shorter_than_the_range():
 
 
 @pytest.mark.parametrize(
-    ("kappa", "target", "cause"), [(0.5, 0.05, "stopped helping"), (SMALL, 1e-5, "lower bound")]
+    ("signal", "band", "reach"), [("quadratic", (-0.08, 0.15), 0.3), ("squeeze", (-0.7, 1.5), 2)]
+)
+def test_the_kappa_chosen_for_a_nonlinear_signal_matches_a_scan(signal, band, reach):
+    options = {"signal": signal, "band": band, "range": (-reach, reach), "degree": 2}
+    scan = [gq.compile(**options, kappa=k, effort=0.3).p_err for k in np.geomspace(0.3, 3, 15)]
+    chosen = gq.compile(**options)
+    assert chosen.p_err < min(1.02 * min(scan), 0.9 * chosen.baselines.guess)
+
+
+def test_a_refusal_on_a_device_quotes_a_degree_that_the_noise_allows():
+    with pytest.raises(gq.InputError, match=r"best error found is 0\.17\d+, at degree [48]\."):
+        gq.compile(band=(-0.785, 1.57), kappa=0.5, target_error=0.01, device="cavity")
+
+
+@pytest.mark.parametrize(
+    ("kappa", "target", "cause"), [(0.5, 0.05, "gains too little"), (SMALL, 1e-5, "lower bound")]
 )
 def test_an_unreachable_target_is_refused(kappa, target, cause):
     with pytest.raises(gq.InputError, match=f"{cause}.*best error found is 0.*would lower it"):
@@ -275,7 +290,7 @@ def test_an_unreachable_target_is_refused(kappa, target, cause):
 
 def test_a_stall_near_a_flat_bound_is_refused_at_a_low_degree():
     """Aliasing holds the bound just under the target, and the probe's width the error above it."""
-    with pytest.raises(gq.InputError, match=r"stopped helping.* at degree [12]?\d\. "):
+    with pytest.raises(gq.InputError, match=r"gains too little.* at degree [12]?\d\. "):
         gq.compile(
             band=(0.926, 2.083), range=(-2.5, 2.5), kappa=1, prior="gaussian:-0.367,5", guard=0.075,
             max_false_alarm=0.1, probe_squeeze=0.5, target_error=0.2, effort=0.1,

@@ -75,8 +75,10 @@ def _least_by_bound(attempts: Attempts, target: float) -> int:
         if degree >= 512 and hopeless(degree):
             break
     shown = 100 if attempts.quick(1).kappa < 0.002 else 16
+    # Under noise the deepest design need not be the best.
+    degrees = [min(shown, limit)] if is_quiet(problem) else [4, 8, min(shown, limit)]
     raise _unreachable(
-        attempts.quick(min(shown, limit)),
+        min(map(attempts.quick, degrees), key=lambda design: design.p_err),
         f"the lower bound is {figure(bound(degree))} at degree {degree}, and falls too "
         f"slowly to reach it by the limit of {limit}",
     )
@@ -97,7 +99,7 @@ def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
                 best = min(best, attempts.full(best.degree), key=lambda design: design.p_err)
             if best.p_err <= target:
                 return [*(design for design in trail if design.degree < best.degree), best]
-            stalled = "more depth has stopped helping"
+            stalled = "more depth gains too little"
             raise _unreachable(
                 best, stalled if last.degree < limit else f"the limit is degree {limit}"
             )

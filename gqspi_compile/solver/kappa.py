@@ -5,9 +5,12 @@ outside may alias onto outside at no cost, and every edge gets sharper.
 """
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from ..errors import InputError
 from ..problem import Problem
 from ..problem.risk import bulk
 from ..progress import progress
@@ -15,7 +18,45 @@ from .goal import Goal
 from .mirrored_starts import bound_of, programmes
 from .solution import probe_of
 
-_NONLINEAR = {"quadratic": (0.25, 0.5, 1.0), "squeeze": (0.5, 1.0, 1.5)}
+Rank = Callable[[float], tuple[float, float]]
+"""Solves roughly at a κ, and gives the excess over the cap and the cost."""
+
+# In scans, the best κ·√(d·|β|) lay near these values, in a dip about one step wide.
+_TYPICAL = {"quadratic": 1.0, "squeeze": 3.5}
+_STEP, _FARTHEST = 1.25, 4
+
+
+def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
+    if problem.signal != "displacement":
+        return _walked(problem, degree, rank)
+    kappas = promising_kappas(problem, degree)
+    return kappas[0] if len(kappas) == 1 else min(kappas, key=rank)
+
+
+def _walked(problem: Problem, degree: int, rank: Rank) -> float:
+    """With no programme to scan, step outwards from a typical κ until the cost rises both ways."""
+    low, high = bulk(problem)
+    typical = _TYPICAL[problem.signal] / math.sqrt(max(degree, 3) * max(-low, high, 0.5))
+
+    @cache
+    def score(steps: float) -> tuple[float, float]:
+        try:
+            excess, cost = rank(typical * _STEP**steps)
+        except InputError:  # Too large to optimise. If every κ is, the full solve says so.
+            return math.inf, math.inf
+        return excess, float(f"{cost:.4g}")
+
+    tried = [0.0, -1.0, 1.0]
+    for distance in range(2, _FARTHEST + 1):
+        lowest = min(map(score, tried))
+        edges = [side * (distance - 1) for side in (-1, 1)]
+        tried += [
+            math.copysign(distance, edge)
+            for edge in edges
+            if edge in tried and score(edge) == lowest
+        ]
+    best = min(tried, key=score)
+    return typical * _STEP ** min((best, best - 0.5, best + 0.5), key=score)
 
 
 def rough_bound(problem: Problem, kappa: float, degree: int, blur: float = 0.0) -> float:
@@ -25,10 +66,8 @@ def rough_bound(problem: Problem, kappa: float, degree: int, blur: float = 0.0) 
 
 
 def promising_kappas(problem: Problem, degree: int, width: float | None = None) -> list[float]:
-    """The values worth solving for in full, most promising first. `width` is the probe's."""
+    """For a displacement, the values worth solving for, best first. `width` is the probe's."""
     low, high = bulk(problem)
-    if problem.signal != "displacement":
-        return [kappa / math.sqrt(max(-low, high, 0.5)) for kappa in _NONLINEAR[problem.signal]]
     fitted, own = math.pi / (high - low), math.sqrt(probe_of(problem).x_variance)
     width = own if width is None else width
     largest = min(

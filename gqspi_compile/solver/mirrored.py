@@ -1,5 +1,6 @@
 """Solve for the paper's circuit: the convex design, then descent at the true κ."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -89,7 +90,9 @@ def solve_nonlinear(problem: Problem, kappa: float, degree: int, effort: float) 
     rng, insides = np.random.default_rng(problem.seed), readings(problem)
     count = max(2, round(effort * min(4 * degree + 4, 32, 400 / degree)))
     families = [Mirrored(problem, kappa, degree, insides[i % len(insides)]) for i in range(count)]
-    rounds = [(count, 60), (count // 4 + 1, 200), (2, 500)]
+    # Once there are no more starts to drop, less effort means fewer steps.
+    steps = math.ceil(100 * min(1.0, 10 * effort))
+    rounds = [(count, 60), (count // 4 + 1, 2 * steps), (2, 5 * steps)]
     starts = [random_start(family, rng) for family in families]
     outcome = tournament(starts, grid_model.improve, rounds, parallel=degree * count > 100)
     constants = [grid_model.improve(c, 0) for c in constant_starts(problem, kappa, degree)]

@@ -10,7 +10,7 @@ from ..workers import one_thread
 from . import noisy_model
 from .free import solve_free
 from .goal import Goal
-from .kappa import promising_kappas
+from .kappa import best_kappa
 from .layers import Mirrored
 from .mirrored import solve_displacement, solve_nonlinear
 from .mirrored_starts import bound_of, programmes
@@ -98,10 +98,13 @@ def _ideal(
 
 
 def _best_kappa(problem: Problem, degree: int, effort: float) -> float:
-    kappas = promising_kappas(problem, degree)
-    if len(kappas) == 1:
-        return kappas[0]
-    return min(kappas, key=lambda k: _mirrored(problem, k, degree, effort / 5)[0].ranked[0].rank)
+    def rank(kappa: float) -> tuple[float, float]:
+        outcome = _mirrored(problem, kappa, degree, effort / 5)[0]
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        return outcome.ranked[0].rank
+
+    return best_kappa(problem, degree, rank)
 
 
 def _tuned(earlier: Outcome, rounds: list[tuple[int, int]], effort: float) -> Outcome:
