@@ -15,7 +15,7 @@ from gqspi_compile.circuit.ops import HADAMARD
 from gqspi_compile.report.page import command_for
 from gqspi_compile.report.wigner import wigner
 
-from cases import HARSH, vector_design
+from cases import HARSH, NONLINEAR, vector_design
 
 TITLE = "<script>document.title = 'run'</script> & $x$"
 
@@ -71,6 +71,23 @@ def test_every_signal_and_protocol_has_a_page(case, request, tmp_path):
     page = (tmp_path / "page.html").read_text("utf-8")
     assert f"wrong with probability {design.p_err:.5g}, with no lower bound" in page
     assert page.count("<img") == 4
+
+
+def test_degrees_too_large_to_search_are_left_out_of_the_plot():
+    design = gq.compile(
+        signal="squeeze", band=(0, 1), range=(-4, 4), kappa=4, theta=[1, 1], phi=[0, 0]
+    )
+    lines = {line.get_label(): line for line in report.plot_error_against_degree(design).lines}
+    assert list(lines["gqspi, quick search"].get_xdata()) == [1]
+    assert lines["this design"].get_ydata() == [design.p_err]
+
+
+def test_degrees_that_cannot_meet_the_cap_are_left_out_of_the_plot():
+    options = {"signal": "quadratic", "kappa": 0.5, "offset": 0, "max_false_alarm": 0.3}
+    design = gq.compile(**NONLINEAR, **options, degree=8, effort=0.03)
+    axes = report.plot_error_against_degree(design, degrees=[1, 2, 8])
+    (search,) = (line for line in axes.lines if line.get_label() == "gqspi, quick search")
+    assert search.get_xydata().tolist() == [[8, pytest.approx(design.miss_rate)]]
 
 
 def test_the_page_in_chromium(tmp_path):

@@ -1,29 +1,33 @@
 """The error against the degree, and the error's sources on a device."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 
 from ..design import Design
+from ..design.assemble import design_at
 from ..design.summary import BASELINE_NAMES, cost_name
-from ..errors import InputError
+from ..errors import CapError, InputError
 from ..problem import Problem
 from ..problem.rules import is_quiet
-from ..solver import solve
+from ..solver.mirrored import nonlinear_work
 from .style import BLUE, GREEN, GREY, PURPLE, RED, axes_or_new, legend_below
 
 _QUICK = 0.03
+_MOST_WORK = 60_000
 _QUESTION = (
     "bands", "offset", "signal", "prior", "signal_noise", "miss_cost", "false_alarm_cost",
     "max_false_alarm", "guard", "probe_thermal", "probe_squeeze", "seed",
 )  # fmt: skip
 
 
-def _default_degrees(design: Design) -> list[int]:
-    if design.problem.signal != "displacement":
-        return [1, 2, 4, 8]
+def _default_degrees(design: Design, plain: Problem, kappa: float) -> list[int]:
+    """Those that can be searched in a second or so."""
+    if plain.signal != "displacement":
+        return list(takewhile(lambda d: nonlinear_work(plain, kappa, d) < _MOST_WORK, (1, 2, 4, 8)))
     largest = min(2 * design.degree + 4, 128 if design.kappa * 128 < 0.5 else 32)
     return sorted({round(degree) for degree in np.geomspace(1, largest, 8)})
 
@@ -34,26 +38,26 @@ def plot_error_against_degree(
     """The design beside the baselines, the bound, and the paper's circuit at other degrees.
 
     Those come from a quick search without noise, so at large kicks `compile` may beat them.
+    A degree at which the search cannot meet the false-alarm cap is left out.
     """
     axes, p = axes_or_new(axes), design.problem
+    kappa = min(design.kappa, p.max_kick or np.inf)
     plain = Problem(
         **{key: getattr(p, key) for key in _QUESTION},
-        kappa=min(design.kappa, p.max_kick or np.inf),
+        kappa=kappa,
         range=p.support,
         degree=1,
         protocol="gqspi" if p.protocol == "free" else p.protocol,
     )
     found, bounds = {}, {}
-    for degree in _default_degrees(design) if degrees is None else degrees:
+    for degree in _default_degrees(design, plain, kappa) if degrees is None else degrees:
         try:
-            solution = solve(plain, degree, effort=_QUICK)
-        except InputError:
-            if p.max_false_alarm is None:
-                raise
-            continue  # No circuit of this degree meets the cap.
-        found[degree] = solution.cost
-        if solution.cost_bound is not None:
-            bounds[degree] = solution.cost_bound
+            rival = design_at(plain, degree, effort=_QUICK)
+        except CapError:
+            continue
+        found[degree] = rival.cost
+        if rival.cost_bound is not None:
+            bounds[degree] = rival.cost_bound
     if design.cost_bound is not None and bounds:
         bounds[design.degree] = design.cost_bound
     values = [design.cost, design.baselines.guess, *found.values(), *bounds.values()]

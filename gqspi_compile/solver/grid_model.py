@@ -7,6 +7,7 @@ candidate before a round of descent, and again to judge what the round returns.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from scipy import fft
@@ -24,6 +25,7 @@ from .solution import probe_of
 _TAIL = 1e-8
 _LARGEST_STATE = 1_000_000
 _SIGNS = np.array([1.0, -1.0])
+_AnyModel = TypeVar("_AnyModel", bound=Model)
 
 
 class GridModel:
@@ -43,9 +45,10 @@ class GridModel:
         self.start = np.zeros((2, 1, len(rows), size), complex)
         self.start[0, 0] = rows * (-1) ** np.arange(size)
         self.family, self.count = family, len(betas)
-        if self.count * rows.size > _LARGEST_STATE:
+        self.amplitudes = self.count * rows.size
+        if self.amplitudes > _LARGEST_STATE:
             raise InputError(
-                f"optimising this circuit takes {self.count * rows.size:,} amplitudes, past the "
+                f"optimising this circuit takes {self.amplitudes:,} amplitudes, past the "
                 f"limit of {_LARGEST_STATE:,}; narrow the range, or lower the kicks or the degree"
             )
         self.frames = Frame.of(probe), Frame.of(probe).signalled(family.problem.signal, betas)
@@ -134,12 +137,12 @@ def _transformed(state: Complexes, to_basis: int, overwrite: bool = False) -> Co
 
 
 def resolved_goal(
-    candidate: Candidate, model_at: Callable[[Reals], Model], tolerance: float
-) -> tuple[Goal, Model]:
+    candidate: Candidate, model_at: Callable[[Reals], _AnyModel], tolerance: float
+) -> tuple[Goal, _AnyModel]:
     """The coarsest nodes in β that more nodes confirm, and the model on them."""
     problem = candidate.family.problem
     bandwidth = 12 / (problem.support[1] - problem.support[0])
-    trail: list[tuple[Goal, Model, Reals]] = []
+    trail: list[tuple[Goal, _AnyModel, Reals]] = []
     while (
         len(trail) < 3 or np.ptp([figures for *_, figures in trail[-3:]], axis=0).max() > tolerance
     ):
@@ -155,7 +158,7 @@ def resolved_goal(
     return trail[-2][:2]
 
 
-def fitted(candidate: Candidate) -> tuple[Goal, Model]:
+def fitted(candidate: Candidate) -> tuple[Goal, GridModel]:
     family, problem = candidate.family, candidate.family.problem
     noise = 5 * problem.signal_noise
     checks = np.linspace(problem.support[0] - noise, problem.support[1] + noise, 7)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..errors import InputError
 from ..problem import Problem
 from . import grid_model
 from .commuting_model import CommutingModel
@@ -83,6 +84,16 @@ def solve_displacement(
 def _distinct(field: list[Candidate]) -> list[Candidate]:
     """Without those that only repeat the candidate ranked before them."""
     return [field[0], *(b for a, b in pairwise(field) if abs(b.cost - a.cost) > 1e-4 * a.cost)]
+
+
+def nonlinear_work(problem: Problem, kappa: float, degree: int) -> float:
+    """Amplitudes times layers in one step of `solve_nonlinear`. Infinite if it would refuse."""
+    start = random_start(Mirrored(problem, kappa, degree), np.random.default_rng(problem.seed))
+    try:
+        _, model = grid_model.fitted(start)
+    except InputError:
+        return math.inf
+    return degree * model.amplitudes
 
 
 def solve_nonlinear(problem: Problem, kappa: float, degree: int, effort: float) -> Outcome:
