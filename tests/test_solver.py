@@ -15,6 +15,7 @@ from gqspi_compile.solver.descent import Candidate
 from gqspi_compile.solver.factor import complement, outer_factor, squared
 from gqspi_compile.solver.fourier import FourierModel, fourier_response
 from gqspi_compile.solver.grid_model import GridModel
+from gqspi_compile.solver.kappa import best_kappa
 from gqspi_compile.solver.layers import Free, Mirrored
 from gqspi_compile.solver.noisy_model import NoisyModel
 from gqspi_compile.solver.strip import layer_inputs, strip_layers
@@ -219,6 +220,18 @@ def test_the_nonlinear_reference_cases(signal, kappa, target):
     assert design.p_err <= target
     assert design.lower_bound is None
     assert "frame condition" in design.notes[0]
+
+
+def test_the_walk_over_kappa_finds_a_dip_and_solves_no_kappa_twice():
+    solved = []
+
+    def rank(kappa):
+        solved.append(kappa)
+        return 0.0, 1 + np.log(kappa / 0.9) ** 2
+
+    problem = gq.Problem(**NONLINEAR, signal="quadratic", degree=4)
+    assert best_kappa(problem, 4, rank) == pytest.approx(0.9, rel=0.06)
+    assert len(solved) == len(set(solved))
 
 
 def test_qspi_is_symmetric_and_pays_for_it_on_an_asymmetric_band(paper):

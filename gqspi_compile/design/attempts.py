@@ -22,7 +22,7 @@ class Interrupted(Exception):
 
 
 class Attempts:
-    """A degree below `lowest` gives the design of that degree."""
+    """A request for a degree below `lowest` is answered with the design at `lowest`."""
 
     def __init__(self, problem: Problem, advance: Callable[[], object]) -> None:
         self.problem, self._advance = problem, advance

@@ -74,9 +74,9 @@ def _least_by_bound(attempts: Attempts, target: float) -> int:
             return least(lambda d: bound(d) <= target, *narrowed(too_low, degree))
         if degree >= 512 and hopeless(degree):
             break
-    shown = 100 if attempts.quick(1).kappa < 0.002 else 16
+    shown = min(limit, 100 if attempts.quick(1).kappa < 0.002 else 16)
     # Under noise the deepest design need not be the best.
-    degrees = [min(shown, limit)] if is_quiet(problem) else [4, 8, min(shown, limit)]
+    degrees = [shown] if is_quiet(problem) else [4, 8, shown]
     raise _unreachable(
         min(map(attempts.quick, degrees), key=lambda design: design.p_err),
         f"the lower bound is {figure(bound(degree))} at degree {degree}, and falls too "

@@ -46,15 +46,12 @@ def _walked(problem: Problem, degree: int, rank: Rank) -> float:
             return math.inf, math.inf
         return excess, float(f"{cost:.4g}")
 
-    tried = [0.0, -1.0, 1.0]
-    for distance in range(2, _FARTHEST + 1):
+    tried = [0, -1, 1]
+    for distance in range(1, _FARTHEST):
         lowest = min(map(score, tried))
-        edges = [side * (distance - 1) for side in (-1, 1)]
-        tried += [
-            math.copysign(distance, edge)
-            for edge in edges
-            if edge in tried and score(edge) == lowest
-        ]
+        for end, beyond in ((-distance, -distance - 1), (distance, distance + 1)):
+            if end in tried and score(end) == lowest:
+                tried.append(beyond)
     best = min(tried, key=score)
     return typical * _STEP ** min((best, best - 0.5, best + 0.5), key=score)
 
