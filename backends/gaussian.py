@@ -7,8 +7,7 @@ import numpy as np
 
 from gqspi_compile.arrays import Reals
 from gqspi_compile.circuit import Probe
-from gqspi_compile.circuit.ops import SignalKind
-from gqspi_compile.simulation.frame import signal_matrices
+from gqspi_compile.signals import kind_of
 
 
 class ModeGate(NamedTuple):
@@ -35,7 +34,7 @@ def _euler(matrices: Reals) -> tuple[Reals, Reals, Reals]:
     )
 
 
-def signal_gates(kind: SignalKind, beta: float) -> list[ModeGate]:
+def signal_gates(kind: str, beta: float) -> list[ModeGate]:
     if kind == "displacement":
         return [ModeGate("displace", -beta / math.sqrt(2))]
     if kind == "squeeze":
@@ -49,7 +48,7 @@ def signal_gates(kind: SignalKind, beta: float) -> list[ModeGate]:
     ]
 
 
-def tunable_signal_gates(kind: SignalKind, betas: Reals, largest: float) -> list[ModeGate]:
+def tunable_signal_gates(kind: str, betas: Reals, largest: float) -> list[ModeGate]:
     """The signal for any |β| up to `largest`, with only turns depending on β.
 
     A turn between a fixed gate and its inverse sets how much of the gate survives, as in an
@@ -59,8 +58,8 @@ def tunable_signal_gates(kind: SignalKind, betas: Reals, largest: float) -> list
         fixed, half = largest / math.sqrt(8), np.arcsin(np.clip(-betas / largest, -1, 1))
         name, turns = "displace", (np.pi / 2 - half, 2 * half, -np.pi / 2 - half)
     else:
-        fixed = float(_euler(signal_matrices(kind, [largest]))[1][0]) / 2
-        first, size, last = _euler(signal_matrices(kind, betas))
+        fixed = float(_euler(kind_of(kind).matrices(np.array([largest])))[1][0]) / 2
+        first, size, last = _euler(kind_of(kind).matrices(betas))
         sin = np.minimum(np.sinh(size) / math.sinh(2 * fixed), 1)
         cos, stretch = np.sqrt(1 - sin**2), math.exp(2 * fixed)
         own = _euler(np.array([[cos, sin * stretch], [-sin / stretch, cos]]).transpose(2, 0, 1))

@@ -19,11 +19,11 @@ from scipy.special import jv
 
 import gqspi_compile as gq
 from gqspi_compile.circuit.ops import rotation_matrices
-from gqspi_compile.solver.convex import inside_bounds
-from gqspi_compile.solver.factor import complement, outer_factor, squared
-from gqspi_compile.solver.goal import Goal
-from gqspi_compile.solver.programme import optimum
-from gqspi_compile.solver.strip import layer_inputs, strip_layers
+from gqspi_compile.problem.objective import Objective
+from gqspi_compile.solver.convex.factor import complement, outer_factor, squared
+from gqspi_compile.solver.convex.programme import optimum
+from gqspi_compile.solver.convex.realise import inside_bounds
+from gqspi_compile.solver.convex.strip import layer_inputs, strip_layers
 
 PATIENCE, MEMORY = 150, 6 * 2**30
 
@@ -66,13 +66,15 @@ def polynomials(degree: int) -> Iterator[tuple[str, np.ndarray]]:
     orders = np.abs(2 * np.arange(degree + 1) - degree)
     yield "theirs: ½ cos τx", 0.5 * (-1.0) ** (orders // 2) * jv(orders, 0.6 * degree) + 0j
     # The programme's own optimum, which all but touches 0 and 1, as an amplitude.
-    goal = Goal.periodic(gq.Problem(band=(-1.0, 1.0), kappa=0.5, degree=1), 0.5, degree // 2)
-    spectrum = inside_bounds(optimum(goal, degree // 2, density=64).spectrum, 1e-6).real
+    objective = Objective.periodic(
+        gq.Problem(band=(-1.0, 1.0), kappa=0.5, degree=1), 0.5, degree // 2
+    )
+    spectrum = inside_bounds(optimum(objective, degree // 2, density=64).spectrum, 1e-6).real
     yield "ours: an optimal response", np.concatenate([spectrum[:0:-1], spectrum]) + 0j
-    goal = Goal.periodic(gq.Problem(band=BAND, kappa=0.5, degree=1), 0.5, degree)
+    objective = Objective.periodic(gq.Problem(band=BAND, kappa=0.5, degree=1), 0.5, degree)
     yield (
         "ours: its complex factor",
-        outer_factor(inside_bounds(optimum(goal, degree, density=64).spectrum, 1e-7)),
+        outer_factor(inside_bounds(optimum(objective, degree, density=64).spectrum, 1e-7)),
     )
 
 

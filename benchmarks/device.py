@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from timing import BAND, table, timed
 
 import gqspi_compile as gq
-from gqspi_compile.problem.risk import Risk
+from gqspi_compile.problem.points import Points
 from gqspi_compile.runner.plugins import prepare
 
 DEEP = 25
@@ -14,8 +14,8 @@ DEEP = 25
 
 def on_qutip(design: gq.Design, timing: str) -> str:
     sampler = prepare("qutip", design.executed, design.problem.support, {"noise_timing": timing})
-    risk = Risk.of(design.problem, 2 * sum(design.circuit.kicks))
-    return f"{risk.errors(sampler.probability(risk.nodes)).total:.5f}"
+    points = Points.of(design.problem, 2 * sum(design.circuit.kicks))
+    return f"{points.errors(sampler.probability(points.values)).total:.5f}"
 
 
 def row(name: str, design: gq.Design, time: float) -> list[object]:

@@ -9,8 +9,8 @@ import numpy as np
 from qiskit import ClassicalRegister, QuantumRegister
 
 import gqspi_compile as gq
-from gqspi_backends.bosonic.steps import steps_of
-from gqspi_backends.text import u_angles
+from gqspi_backends.exporters.text import u_angles
+from gqspi_backends.simulators.bosonic.steps import steps_of
 
 
 def one_trial(design: gq.Design, beta: float, cutoff: int) -> None:

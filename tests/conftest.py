@@ -61,3 +61,12 @@ def kicked():
 @pytest.fixture(scope="session")
 def free():
     return gq.compile(band=PAPER_BAND, kappa=0.5, degree=3, protocol="free", effort=0.25)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="file"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save

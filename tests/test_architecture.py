@@ -13,9 +13,9 @@ from gqspi_compile.options import PROBLEM_OPTIONS
 from cases import ROOT
 
 PIPELINE = [
-    "errors", "arrays", "options", "progress", "printing", "workers", "files", "problem", "circuit",
-    "simulation", "passes", "solver", "design", "runner", "sweep", "report", "cli", "__main__",
-    "__init__",
+    "errors", "arrays", "options", "progress", "printing", "workers", "bisection", "files",
+    "signals", "device", "problem", "circuit", "pulses", "passes", "simulation", "solver",
+    "analysis", "design", "runner", "sweep", "report", "cli", "__main__", "__init__",
 ]  # fmt: skip
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .circuit import Circuit, Probe
-from .ops import CD, Measure, Op, Rotate, Signal, SignalKind
+from .ops import CD, Measure, Op, Rotate, Signal
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Angles:
         return len(self.theta) - 1
 
     def circuit(
-        self, signal: SignalKind = "displacement", inside: int = 0, probe: Probe | None = None
+        self, signal: str = "displacement", inside: int = 0, probe: Probe | None = None
     ) -> Circuit:
         alpha = complex(0, self.kappa / math.sqrt(2))
         first = Rotate(self.theta[0], self.phi[0], self.lambda0)

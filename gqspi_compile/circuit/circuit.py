@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..arrays import Reals
+from ..device import Device
 from ..errors import InputError
+from ..signals import SignalKind, kind_of
 from .ops import (
     CD,
     ECD,
@@ -18,7 +20,6 @@ from .ops import (
     Op,
     QubitGate,
     Signal,
-    SignalKind,
     Timed,
     Turn,
 )
@@ -44,12 +45,17 @@ class Probe:
 class Circuit:
     """`ops` in time order, with one `Signal` and a final `Measure`. The qubit starts in |0⟩.
 
-    `inside` is the reported bit that means "inside".
+    `inside` is the reported bit that means "inside". With `pulsed_on`, the circuit runs as that
+    device's waveforms, and the decay among `ops` only approximates what they do. The errors are
+    the relative standard deviations of the two drives' amplitudes, drawn once for each shot.
     """
 
     ops: tuple[Op, ...]
     inside: int = 0
     probe: Probe = Probe()
+    pulsed_on: Device | None = None
+    rotation_error: float = 0.0
+    kick_error: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ops", tuple(self.ops))
@@ -73,8 +79,12 @@ class Circuit:
         return tuple(op.gate if isinstance(op, Timed) else op for op in self.ops)
 
     @cached_property
-    def signal(self) -> SignalKind:
+    def signal(self) -> str:
         return next(op.kind for op in self.gates if isinstance(op, Signal))
+
+    @property
+    def signal_kind(self) -> SignalKind:
+        return kind_of(self.signal)
 
     @property
     def kicks(self) -> list[float]:

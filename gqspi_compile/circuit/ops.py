@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complexes
-
-SignalKind = Literal["displacement", "quadratic", "squeeze"]
+from ..signals import SignalKind, kind_of
 
 
 def rotation_matrices(theta: ArrayLike, phi: ArrayLike, lam: ArrayLike) -> Complexes:
@@ -86,10 +85,15 @@ class PhaseZ:
 
 @dataclass(frozen=True)
 class CD:
-    """exp((α a† − α* a) σ), where σ is the qubit's Z or X. α = iκ/√2 gives e^{iκxσ}."""
+    """exp((α a† − α* a) σ), where σ is the qubit's Z or X. α = iκ/√2 gives e^{iκxσ}.
+
+    On a device with pulses, `displacement` is the amplitude to which the gate drives the
+    oscillator. None leaves that to the pulse builder.
+    """
 
     alpha: complex
     axis: Literal["z", "x"] = "z"
+    displacement: float | None = None
 
     @property
     def kick(self) -> float:
@@ -101,6 +105,7 @@ class ECD:
     """The echoed gate D(b/2)|1⟩⟨0| + D(−b/2)|0⟩⟨1|, which is CD(b/2) and then X."""
 
     b: complex
+    displacement: float | None = None
 
     @property
     def kick(self) -> float:
@@ -109,9 +114,13 @@ class ECD:
 
 @dataclass(frozen=True)
 class Signal:
-    """What nature does to the oscillator: e^{iβp}, e^{iβp²} or exp(β(a² − a†²)/2)."""
+    """What nature does to the oscillator. `kind` names one of `signals.KINDS`."""
 
-    kind: SignalKind
+    kind: str
+
+    @property
+    def action(self) -> SignalKind:
+        return kind_of(self.kind)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..circuit import Circuit, Rotate
 from ..errors import CapError, confirm
 from ..problem import Problem
-from ..problem.rules import has_programme, is_quiet
+from ..problem.rules import has_programme, is_noiseless
 from ..solver import Solution, solve
 from ..solver.solve import proven_bound
 from .design import Design
@@ -21,10 +21,10 @@ def design_at(
     for _ in range(4):
         solution = solve(aim, degree, effort=effort, tune=tune)
         design = _confirmed(problem, solution, same_cap=aim is problem)
-        if cap is None or not design._over_cap or (problem.device is not None and not tune):
+        if cap is None or not design.cap_excess or (problem.device is not None and not tune):
             return design
         # The solver's model left something out, such as dephasing: aim lower by what it added.
-        lowered = (aim.max_false_alarm or cap) - 1.1 * design._over_cap - 1e-4 * cap
+        lowered = (aim.max_false_alarm or cap) - 1.1 * design.cap_excess - 1e-4 * cap
         if solution.interrupted or lowered < 1e-6:
             break
         aim = problem.replace(max_false_alarm=lowered)
@@ -42,21 +42,21 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
         blind = _confirmed(problem, solution.blind)
 
         def rank(candidate: Design) -> tuple[float, float]:
-            return candidate._over_cap, candidate.cost
+            return candidate.cap_excess, candidate.cost
 
         best = min(design, blind, key=rank)
         if problem.offset == "auto":
             best = min(best, _flipped(best), key=rank)
         return _with(best, method=method, noise_blind_error=blind.p_err)
     cost, scale = (
-        design._ideal.errors.cost(problem),
+        design.ideal_prediction.errors.cost(problem),
         max(problem.miss_cost, problem.false_alarm_cost),
     )
     if solution.cost is not None:
         confirm(
             "the error", cost - solution.cost, scale * (1e-8 if has_programme(problem) else 1e-4)
         )
-    if not is_quiet(problem) or solution.cost_bound is None:
+    if not is_noiseless(problem) or solution.cost_bound is None:
         return design
     bound: float | None = solution.cost_bound
     if cost_name(problem) != "error":
@@ -84,5 +84,7 @@ def _flipped(design: Design) -> Design:
 def _with(design: Design, **stated: float | str | None) -> Design:
     """A copy with other stated figures, which keeps the predictions already made."""
     copy = replace(design, **stated)  # type: ignore[arg-type]
-    copy.__dict__.update({k: v for k, v in vars(design).items() if k in ("_ideal", "_prediction")})
+    copy.__dict__.update(
+        {k: v for k, v in vars(design).items() if k in ("ideal_prediction", "prediction")}
+    )
     return copy

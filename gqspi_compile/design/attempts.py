@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..bisection import doublings, least
 from ..errors import CapError
 from ..problem import Problem
 from ..problem.rules import degree_limit
 from .assemble import design_at
-from .bisection import doublings, least
 from .design import Design
 from .remarks import INTERRUPTED
 
@@ -78,7 +78,7 @@ class Attempts:
         return self._designs[degree, full]
 
     def _interruption(self) -> BaseException:
-        allowed = [design for design in self._designs.values() if not design._over_cap]
+        allowed = [design for design in self._designs.values() if not design.cap_excess]
         if not allowed:
             return KeyboardInterrupt()
         best = min(allowed, key=lambda design: design.cost)
@@ -89,5 +89,5 @@ class Attempts:
 
 def too_shallow(design: Design) -> bool:
     """Whether the circuit cannot yet see the bands, as with a narrow one."""
-    ideal_cost = design._ideal.errors.cost(design.problem)
+    ideal_cost = design.ideal_prediction.errors.cost(design.problem)
     return design.degree < 12 and ideal_cost > 0.98 * design.baselines.guess

@@ -29,7 +29,7 @@ def _best_on_device(attempts: Attempts) -> int:
 
     def score(degree: int) -> float:
         design = attempts.quick(degree)
-        return design.cost + design._over_cap + 1e-5 * degree
+        return design.cost + design.cap_excess + 1e-5 * degree
 
     def climbing(ladder: list[int]) -> bool:
         gaining = len(ladder) < 3 or min(ladder, key=score) in ladder[-2:]

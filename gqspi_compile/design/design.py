@@ -9,21 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis import inference
+from ..analysis.baselines import Baselines, baselines_of
+from ..analysis.budget import error_budget
+from ..analysis.prediction import Prediction
+from ..analysis.resources import Resources, resources_of
 from ..arrays import Reals
 from ..circuit import Angles, Circuit
+from ..device.description import DeviceLike
 from ..errors import InputError, confirm, quote
 from ..files.text import PathLike
 from ..passes import as_run, lower
 from ..printing import Printable, Rows
 from ..problem import Problem
-from ..problem.device import DeviceLike
-from ..problem.rules import is_quiet
+from ..problem.rules import is_noiseless
 from ..simulation import response_of
-from . import inference, remarks, store, summary
-from .baselines import Baselines, baselines_of
-from .budget import error_budget
-from .prediction import Prediction
-from .resources import Resources, resources_of
+from . import remarks, store, summary
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,27 +55,27 @@ class Design(Printable):
     @property
     def p_err(self) -> float:
         """The chance that one shot is wrong, over the prior, under all of the stated noise."""
-        return self._prediction.errors.total
+        return self.prediction.errors.total
 
     @property
     def ideal_p_err(self) -> float:
         """The same without the device's noise and the dephasing."""
-        return self._ideal.errors.total
+        return self.ideal_prediction.errors.total
 
     @property
     def miss_rate(self) -> float:
         """The chance of saying "outside" when β is inside."""
-        return self._prediction.errors.miss_rate
+        return self.prediction.errors.miss_rate
 
     @property
     def false_alarm_rate(self) -> float:
         """The chance of saying "inside" when β is outside."""
-        return self._prediction.errors.false_alarm_rate
+        return self.prediction.errors.false_alarm_rate
 
     @property
     def cost(self) -> float:
         """What was minimised: `p_err`, or the expected cost, or under a cap the miss rate."""
-        return self._prediction.errors.cost(self.problem)
+        return self.prediction.errors.cost(self.problem)
 
     @cached_property
     def executed(self) -> Circuit:
@@ -82,7 +83,7 @@ class Design(Printable):
         if self.problem.device is not None:
             checks = np.linspace(*self.problem.support, 5)
             native = response_of(lower(self.circuit, self.problem.device), checks[0], checks[-1])
-            difference = np.abs(native(checks) - self._ideal.received(checks)).max()
+            difference = np.abs(native(checks) - self.ideal_prediction.received(checks)).max()
             confirm("the response in native gates", difference, 1e-8)
         return as_run(self.circuit, self.problem)
 
@@ -118,15 +119,15 @@ class Design(Printable):
             raise InputError(f"beta must be numbers, but was {quote(beta)}") from None
         if not np.isfinite(betas).all():
             raise InputError(f"beta must be finite, but was {quote(beta)}")
-        return self._prediction(betas.ravel()).reshape(betas.shape)[()]
+        return self.prediction(betas.ravel()).reshape(betas.shape)[()]
 
     def error_after(self, shots: int) -> float:
         """The error of the decision from `shots` shots of one β, by Bayes' rule."""
-        return inference.error_after(self._prediction, inference.checked_shots(shots))
+        return inference.error_after(self.prediction, inference.checked_shots(shots))
 
     def shots_needed(self, target_error: float) -> int:
         """The fewest shots for which `error_after` is at most `target_error`."""
-        return inference.shots_needed(self._prediction, inference.checked_target(target_error))
+        return inference.shots_needed(self.prediction, inference.checked_target(target_error))
 
     def under(
         self,
@@ -178,17 +179,17 @@ class Design(Printable):
         return store.read(cls, path)
 
     @cached_property
-    def _ideal(self) -> Prediction:
+    def ideal_prediction(self) -> Prediction:
         return Prediction(self.circuit, self.problem, self.angles)
 
     @cached_property
-    def _prediction(self) -> Prediction:
-        if is_quiet(self.problem):
-            return self._ideal
+    def prediction(self) -> Prediction:
+        if is_noiseless(self.problem):
+            return self.ideal_prediction
         return Prediction(self.executed, self.problem)
 
     @property
-    def _over_cap(self) -> float:
+    def cap_excess(self) -> float:
         """How far false alarms exceed the cap, as they may under noise that was not solved for."""
         cap = self.problem.max_false_alarm
         return 0.0 if cap is None else max(0.0, self.false_alarm_rate - cap)

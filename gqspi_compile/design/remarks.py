@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..problem.points import is_inside, is_scored, mass_below
 from ..problem.priors import Samples, Uniform
-from ..problem.risk import is_inside, is_scored, mass_below
 
 if TYPE_CHECKING:
     from .design import Design
@@ -38,7 +38,7 @@ def notes(design: Design) -> Iterator[str]:
             f"kappa is past the paper's frame condition, kappa <= 1/2d = {frame:.3g}. "
             "The response is exact regardless."
         )
-    if design._over_cap:
+    if design.cap_excess:
         cap = design.problem.max_false_alarm
         yield f"Here false alarms exceed the cap of {cap:g}. Compile again for these conditions."
     for key, rival in _RIVALS.items():
@@ -76,7 +76,9 @@ def _aliasing(design: Design, period: float) -> Iterator[str]:
     betas, weights = (edges[1:] + edges[:-1]) / 2, np.diff(mass_below(p, edges))
     start = edges[np.argmax(mass_below(p, edges + period) - mass_below(p, edges))]
     beyond = weights * ((betas < start) | (betas > start + period))
-    wrong = is_scored(p, betas) * np.abs(is_inside(p, betas) - design._ideal.received(betas))
+    wrong = is_scored(p, betas) * np.abs(
+        is_inside(p, betas) - design.ideal_prediction.received(betas)
+    )
     if beyond @ wrong > 0.05 * design.ideal_p_err + 1e-6:
         yield (
             f"aliasing matters: {beyond.sum():.1%} of the prior lies beyond one period "

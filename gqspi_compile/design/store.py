@@ -21,7 +21,7 @@ from ..files.text import PathLike, read_text
 from ..options import MAX_DEGREE
 from ..problem import Problem
 from ..problem.prior_file import names_a_file
-from ..problem.rules import degree_limit, is_quiet
+from ..problem.rules import degree_limit, is_noiseless
 from ..solver.solution import probe_of
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ def _rebuilt(build: type[Design], stored: _Stored) -> Design:
         problem, circuit, stored.kappa, stored.method, angles,
         stored.lower_bound, stored.cost_bound, stored.noise_blind_error, stored.versions,
     )  # fmt: skip
-    for stated in (stored.ideal_p_err, *([stored.p_err] if is_quiet(problem) else [])):
+    for stated in (stored.ideal_p_err, *([stored.p_err] if is_noiseless(problem) else [])):
         if abs(design.ideal_p_err - stated) > 1e-7:
             raise InputError(
                 f"it states an error of {stated:.7g}, but its gates give {design.ideal_p_err:.7g}"

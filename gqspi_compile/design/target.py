@@ -3,14 +3,14 @@
 import math
 from functools import cache
 
+from ..bisection import doublings, least
 from ..errors import InputError
 from ..printing import figure
 from ..problem import Problem
-from ..problem.rules import degree_limit, has_programme, is_quiet
-from ..solver.kappa import promising_kappas, rough_bound
+from ..problem.rules import degree_limit, has_programme, is_noiseless
+from ..solver.search.kappa import promising_kappas, rough_bound
 from ..workers import one_thread
 from .attempts import Attempts, too_shallow
-from .bisection import doublings, least
 from .design import Design
 
 
@@ -19,7 +19,7 @@ def least_for_target(attempts: Attempts, target: float) -> Design:
     convex = has_programme(problem)
     floor = _least_by_bound(attempts, target) if convex else 1
     small_kicks = convex and attempts.quick(min(floor, 4)).kappa * floor < 1
-    quiet = is_quiet(problem)
+    quiet = is_noiseless(problem)
     trail = _climb(attempts, target, floor if small_kicks and quiet else min(floor, 4))
 
     def passing(degree: int) -> Design | None:
@@ -76,7 +76,7 @@ def _least_by_bound(attempts: Attempts, target: float) -> int:
             break
     shown = min(limit, 100 if attempts.quick(1).kappa < 0.002 else 16)
     # Under noise the deepest design need not be the best.
-    degrees = [shown] if is_quiet(problem) else [4, 8, shown]
+    degrees = [shown] if is_noiseless(problem) else [4, 8, shown]
     raise _unreachable(
         min(map(attempts.quick, degrees), key=lambda design: design.p_err),
         f"the lower bound is {figure(bound(degree))} at degree {degree}, and falls too "
@@ -89,7 +89,7 @@ def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
 
     def tried(degree: int) -> Design:
         design = attempts.quick(degree)
-        return attempts.full(degree) if design.p_err <= target and design._over_cap else design
+        return attempts.full(degree) if design.p_err <= target and design.cap_excess else design
 
     limit, trail = degree_limit(attempts.problem)[0], [tried(degree)]
     while (last := trail[-1]).p_err > target:

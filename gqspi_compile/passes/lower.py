@@ -1,7 +1,8 @@
 """The passes in order: from a logical circuit to the one that a device runs."""
 
 from ..circuit import Circuit
-from ..problem import Device, Problem
+from ..device import Device
+from ..problem import Problem
 from .compensate_turns import compensate_turns
 from .dephasing import add_dephasing
 from .echo import to_echoed

@@ -2,7 +2,7 @@
 
 from ..circuit import Circuit, Decay, Measure, Op, Pulse, Rotate, Signal, Timed
 from ..circuit.ops import Entangler
-from ..problem import Device
+from ..device import Device
 
 
 def decay_per_second(device: Device) -> Decay:

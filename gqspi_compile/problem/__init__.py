@@ -1,6 +1,6 @@
 """What is to be decided, and on which device."""
 
-from .device import Device
+from ..device.description import Device
 from .problem import Problem
 
 __all__ = ["Device", "Problem"]

@@ -10,14 +10,15 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 from pydantic import PlainValidator as Plain
 
+from ..device.description import PRESETS, Device, to_device
 from ..errors import InputError, one_line, quote
 from ..files.numbers import to_number
 from ..files.schema import Record, any_case, real, whole, within
 from ..files.text import PathLike
 from ..files.toml import read_toml
 from ..options import MAX_DEGREE, MAX_SEED
+from ..signals import SignalKind, kind_of
 from .dephasing import Dephasing, to_dephasing
-from .device import PRESETS, Device, to_device
 from .prior_file import names_a_file, to_prior
 from .priors import MAX_BETA, Interval, Prior, Uniform
 from .rules import check
@@ -131,6 +132,11 @@ class Problem(Record):
     def _consistent(self) -> Self:
         check(self)
         return self
+
+    @property
+    def signal_kind(self) -> SignalKind:
+        """The object behind the name in `signal`."""
+        return kind_of(self.signal)
 
     @property
     def support(self) -> Interval:

@@ -97,3 +97,8 @@ def normal_rule(sd: float, bandwidth: float) -> Rule:
     steps = step * np.arange(-math.ceil(_TAIL_SDS / step), math.ceil(_TAIL_SDS / step) + 1)
     weights = np.exp(-(steps**2) / 2)
     return sd * steps, weights / weights.sum()
+
+
+def period_size(degree: int) -> int:
+    """A length, quick to transform, that determines a trigonometric polynomial of `degree`."""
+    return min(k << (2 * degree // k).bit_length() for k in (2, 3, 5))

@@ -18,7 +18,7 @@ MAX_SWINGS = 100_000
 MAX_NONLINEAR_BETA = {"quadratic": 20.0, "squeeze": 4.0}
 
 
-def is_quiet(problem: Problem) -> bool:
+def is_noiseless(problem: Problem) -> bool:
     """Whether the gates run as written, with no device and no dephasing."""
     return problem.device is None and problem.dephasing is None
 
@@ -118,7 +118,7 @@ def _size(p: Problem) -> None:
         raise FieldError(
             "kappa", f"kappa times the degree is {reach:g}, past the limit of {MAX_REACH}"
         )
-    simple = p.protocol != "free" and is_quiet(p)
+    simple = p.protocol != "free" and is_noiseless(p)
     swings, limit = reach * np.ptp(p.support) / np.pi, MAX_SWINGS if simple else MAX_SWINGS // 100
     if swings > limit:
         raise FieldError(

@@ -12,8 +12,8 @@ from ..design.assemble import design_at
 from ..design.summary import BASELINE_NAMES, cost_name
 from ..errors import CapError, InputError
 from ..problem import Problem
-from ..problem.rules import is_quiet
-from ..solver.mirrored import nonlinear_work
+from ..problem.rules import is_noiseless
+from ..solver.search.mirrored import nonlinear_work
 from .style import BLUE, GREEN, GREY, PURPLE, RED, axes_or_new, legend_below
 
 _QUICK = 0.03
@@ -72,7 +72,7 @@ def plot_error_against_degree(
 
     line(found, "o-", f"{plain.protocol}, quick search", BLUE)
     line(bounds, "--", f"{plain.protocol} lower bound", "black")
-    noisy = not is_quiet(p)
+    noisy = not is_noiseless(p)
     label = "this design, with noise" if noisy else "this design"
     axes.plot(design.degree, max(design.cost, floor), "*", ms=13, color=RED, label=label, zorder=5)
     styles = zip(

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 
 from ..circuit import CD, Rotate, Signal
 from ..design import Design, remarks, summary
+from ..device import Device
+from ..device.description import PRESETS
 from ..files.atomic import check_writable, write_atomically
 from ..files.text import PathLike
-from ..problem import Device, Problem
-from ..problem.device import PRESETS
+from ..problem import Problem
 from ..runner.arguments import checked_design
 from .circuit_plot import plot_circuit
 from .error_plots import plot_error_against_degree, plot_error_budget

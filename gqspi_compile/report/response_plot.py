@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..design import Design
-from ..problem.risk import bulk, is_inside, is_scored, mass_below
+from ..problem.points import bulk, is_inside, is_scored, mass_below
 from ..runner.results import interval
 from .style import BLUE, GREY, ORANGE, SKY, axes_or_new, legend_below
 
@@ -22,7 +22,7 @@ def plot_response(
     low, high = bulk(problem, 1e-4)
     ends = np.ravel(problem.bands)
     ends = ends[(ends > low) & (ends < high)]
-    count = int(np.clip(3 * design._prediction.bandwidth * (high - low), 400, 4000))
+    count = int(np.clip(3 * design.prediction.bandwidth * (high - low), 400, 4000))
     beside = np.add.outer(
         ends,
         (high - low) / max(design.degree, 50) * np.append(np.linspace(-2, 2, 60), [-1e-6, 1e-6]),

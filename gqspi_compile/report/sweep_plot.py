@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..device import Device
 from ..errors import InputError, unknown
 from ..files.numbers import to_number
 from ..files.toml import key_name
-from ..problem import Device
 from ..sweep import Total
 from .style import GREY, SERIES, axes_or_new, legend_below
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis.resources import resources_of
 from ..circuit import Circuit
 from ..design import Design
-from ..design.resources import resources_of
+from ..device import Device
 from ..errors import warn
 from ..files.atomic import check_writable, write_atomically
 from ..files.text import PathLike
-from ..problem import Device
 from ..problem.priors import Gaussian, Interval
 from .arguments import checked_beta, checked_design
 from .plugins import find

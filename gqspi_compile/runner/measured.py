@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
+from ..analysis.inference import posterior
 from ..design import Design
-from ..design.inference import posterior
 from ..errors import warn
 from ..files.outcomes import Outcomes
 from ..files.shots import count_shots
@@ -17,7 +17,7 @@ _IMPLAUSIBLE_SIGMAS = 4.0
 
 
 def decision_from(design: Design, inside_count: int, shots: int) -> Decision:
-    found = posterior(design._prediction, inside_count, shots)
+    found = posterior(design.prediction, inside_count, shots)
     if found.surprise > _IMPLAUSIBLE_SIGMAS:
         warn(
             f'no β in the range could explain {inside_count:,} "inside" in {shots:,} shots: the '

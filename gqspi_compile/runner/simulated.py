@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.prediction import received_range
 from ..arrays import Reals
 from ..design import Design
-from ..design.prediction import received_range
 from ..errors import VerificationError, confirm, warn
 from ..files.schema import named, to_whole
 from ..options import DEFAULT_BACKEND, MAX_SEED, MAX_SHOTS
+from ..problem.points import is_inside, is_scored
 from ..problem.priors import Interval
-from ..problem.risk import is_inside, is_scored
 from ..progress import progress
 from .arguments import checked_beta, checked_design
 from .measured import decision_from
@@ -30,7 +30,7 @@ def checked_sampler(
     sampler = prepare(backend, design.executed, span, options)
     checks = np.unique(np.linspace(*span, 5))
     if sampler.follows_model and (own := sampler.probability(checks)) is not None:
-        difference = np.abs(own - design._prediction.received(checks)).max()
+        difference = np.abs(own - design.prediction.received(checks)).max()
         confirm(f"the response (the prediction and the {backend} backend)", difference, 1e-5)
     return sampler
 

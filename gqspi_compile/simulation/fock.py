@@ -8,7 +8,6 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from ..circuit import CD, Circuit, Probe, QubitGate, Signal, Turn
-from ..circuit.ops import SignalKind
 from .grid import Z, photon_numbers, thermal_weights
 
 FrameName = Literal["laboratory", "displaced"]
@@ -25,7 +24,7 @@ def position_basis(cutoff: int) -> tuple[Reals, Reals]:
 
 
 @lru_cache(maxsize=8)
-def signal_basis(kind: SignalKind, cutoff: int) -> tuple[Reals, Complexes]:
+def signal_basis(kind: str, cutoff: int) -> tuple[Reals, Complexes]:
     """Eigenvalues and eigenvectors of the H for which the signal is e^{iβH}."""
     levels = np.arange(cutoff)[:, None]
     if kind == "squeeze":

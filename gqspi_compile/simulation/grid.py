@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Complexes, Reals
 from ..circuit import CD, Circuit, Probe, QubitGate, Signal, Turn
 from ..errors import InputError
-from .frame import Frame
+from .coordinates import Coordinates
 
 MAX_POINTS = 2**17
 RADIUS = 6.0
@@ -71,8 +71,8 @@ def probe_states(probe: Probe, x: Reals, *, density_only: bool = False) -> Reals
     return np.sqrt(weights)[:, None] * np.array(rows[1:])
 
 
-def _plan(circuit: Circuit, betas: Reals) -> list[tuple[Step, Frame]]:
-    frame, plan = Frame.of(circuit.probe), []
+def _plan(circuit: Circuit, betas: Reals) -> list[tuple[Step, Coordinates]]:
+    frame, plan = Coordinates.of(circuit.probe), []
     for op in circuit.elementary:
         step: Step = None
         if isinstance(op, QubitGate):
@@ -80,14 +80,14 @@ def _plan(circuit: Circuit, betas: Reals) -> list[tuple[Step, Frame]]:
         elif isinstance(op, CD):
             step = frame.kick(op.alpha)
         elif isinstance(op, Signal):
-            frame = frame.signalled(op.kind, betas)
+            frame = frame.signalled(op.action, betas)
         elif isinstance(op, Turn):
             frame = frame.turned(op.angle)
         plan.append((step, frame))
     return plan
 
 
-class Walk:
+class GridRun:
     """A circuit's steps at some β, and the grid for them. States are [β, probe row, qubit, x]."""
 
     def __init__(self, circuit: Circuit, betas: Reals, *, density_only: bool = False) -> None:
@@ -111,7 +111,7 @@ class Walk:
             result[part] = (np.abs(state[:, :, 0]) ** 2).sum((1, 2))
         return result
 
-    def states(self, part: slice = slice(None)) -> Iterator[tuple[Complexes, Frame]]:
+    def states(self, part: slice = slice(None)) -> Iterator[tuple[Complexes, Coordinates]]:
         def cut(values: Reals) -> Reals:
             return (values[part] if len(values) > 1 else values)[:, None, None, None]
 
@@ -134,7 +134,7 @@ class Walk:
 def p_zero(circuit: Circuit, betas: Reals) -> Reals:
     """The chance that the qubit ends in |0⟩, for each β. Decays and drifts are ignored."""
     blocks = np.split(betas, range(1024, len(betas), 1024))
-    return np.concatenate([Walk(circuit, block, density_only=True).p_zero() for block in blocks])
+    return np.concatenate([GridRun(circuit, block, density_only=True).p_zero() for block in blocks])
 
 
 def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -> Reals:
@@ -142,7 +142,7 @@ def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -
 
     `displaced` leaves out the photons that a displacement signal brings.
     """
-    walk = Walk(circuit, betas)
+    walk = GridRun(circuit, betas)
     numbers = np.empty((len(walk.plan), len(betas)))
     for i, (state, frame) in enumerate(walk.states()):
         if i and isinstance(walk.plan[i][0], np.ndarray):
@@ -156,10 +156,10 @@ def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -
     return np.maximum(numbers, 0)
 
 
-def state_before_signal(circuit: Circuit) -> tuple[Reals, Complexes, Frame]:
+def state_before_signal(circuit: Circuit) -> tuple[Reals, Complexes, Coordinates]:
     """The grid, rows whose mixture is the oscillator's state as the signal arrives, the frame."""
     arrival = circuit.elementary.index(Signal(circuit.signal))
-    walk = Walk(
+    walk = GridRun(
         circuit.with_ops([*circuit.elementary[: arrival + 1], circuit.ops[-1]]), np.zeros(1)
     )
     ((state, frame),) = deque(walk.states(), maxlen=1)

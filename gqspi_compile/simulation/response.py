@@ -8,7 +8,7 @@ from ..arrays import Reals, Response
 from ..circuit import CD, Circuit, Signal
 from ..errors import InputError
 from . import grid
-from .noisy import NoisyResponse
+from .noisy.response import NoisyResponse
 
 
 def response_of(circuit: Circuit, low: float, high: float) -> Response:

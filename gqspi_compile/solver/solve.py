@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from ..circuit import Angles
 from ..problem import Problem
+from ..problem.objective import Objective
 from ..problem.rules import has_programme
 from ..workers import one_thread
-from . import noisy_model
-from .free import solve_free
-from .goal import Goal
-from .kappa import best_kappa
-from .layers import Mirrored
-from .mirrored import solve_displacement, solve_nonlinear
-from .mirrored_starts import bound_of, programmes
-from .nelder_mead import solve_nelder_mead
+from .families.layers import Mirrored
+from .families.mirrored_starts import bound_of, programmes
+from .search.free import solve_free
+from .search.kappa import best_kappa
+from .search.mirrored import solve_displacement, solve_nonlinear
+from .search.nelder_mead import solve_nelder_mead
+from .search.tournament import Standings, tournament
 from .solution import Solution, probe_of
-from .tournament import Outcome, tournament
+from .tuning import noisy_model
 
 
 def solve(
@@ -34,37 +34,37 @@ def solve(
         aware = problem.device is not None and problem.method == "convex"
         commuting = aware and has_programme(problem)
         if commuting and not tune:
-            outcome, _ = solve_displacement(problem, kappa, degree, effort, noisy=True)
-            return replace(_best_of(outcome, kappa, "descent under noise", None), cost=None)
-        outcome, bound, method = _ideal(problem, kappa, degree, effort)
-        ideal = _best_of(outcome, kappa, method, bound)
-        if not (aware and tune) or outcome.interrupted:
+            standings, _ = solve_displacement(problem, kappa, degree, effort, noisy=True)
+            return replace(_best_of(standings, kappa, "descent under noise", None), cost=None)
+        standings, bound, method = _ideal(problem, kappa, degree, effort)
+        ideal = _best_of(standings, kappa, method, bound)
+        if not (aware and tune) or standings.interrupted:
             return ideal
         rounds = [(8, 2500), (4, 5000), (2, 15000)]
         if commuting:
-            outcome, _ = solve_displacement(problem, kappa, degree, 1.5 * effort, noisy=True)
+            standings, _ = solve_displacement(problem, kappa, degree, 1.5 * effort, noisy=True)
             rounds = [(2, 8000)]
-        if not outcome.interrupted:
-            outcome = _tuned(outcome, rounds, effort)
-        tuned = _best_of(outcome, kappa, f"{method}, then under noise", None)
+        if not standings.interrupted:
+            standings = _tuned(standings, rounds, effort)
+        tuned = _best_of(standings, kappa, f"{method}, then under noise", None)
         return replace(tuned, cost=None, blind=ideal)
 
 
-def _best_of(outcome: Outcome, kappa: float, method: str, bound: float | None) -> Solution:
-    best = outcome.ranked[0]
+def _best_of(standings: Standings, kappa: float, method: str, bound: float | None) -> Solution:
+    best = standings.ranked[0]
     angles = best.family.angles(best.params) if isinstance(best.family, Mirrored) else None
     cost = float(best.cost) if math.isfinite(best.cost) else None
     circuit = best.family.circuit(best.params)
-    return Solution(circuit, kappa, method, angles, bound, cost, interrupted=outcome.interrupted)
+    return Solution(circuit, kappa, method, angles, bound, cost, interrupted=standings.interrupted)
 
 
 def proven_bound(problem: Problem, kappa: float, degree: int) -> float | None:
     """The bound on the cost of the paper's circuit, where the programme applies."""
     if not has_programme(problem):
         return None
-    goal = Goal.periodic(problem, kappa, degree)
+    objective = Objective.periodic(problem, kappa, degree)
     with one_thread():
-        return bound_of(programmes(problem, kappa, degree, goal, density=64))
+        return bound_of(programmes(problem, kappa, degree, objective, density=64))
 
 
 def _given(p: Problem) -> Solution:
@@ -76,7 +76,7 @@ def _given(p: Problem) -> Solution:
 
 def _mirrored(
     problem: Problem, kappa: float, degree: int, effort: float
-) -> tuple[Outcome, float | None, str]:
+) -> tuple[Standings, float | None, str]:
     if problem.signal == "displacement":
         return *solve_displacement(problem, kappa, degree, effort), "linear programme and descent"
     return solve_nonlinear(problem, kappa, degree, effort), None, "descent from random starts"
@@ -84,10 +84,10 @@ def _mirrored(
 
 def _ideal(
     problem: Problem, kappa: float, degree: int, effort: float
-) -> tuple[Outcome, float | None, str]:
+) -> tuple[Standings, float | None, str]:
     if problem.method == "nelder-mead":
-        outcome = solve_nelder_mead(problem, kappa, degree, effort)
-        return outcome, proven_bound(problem, kappa, degree), "Nelder-Mead"
+        standings = solve_nelder_mead(problem, kappa, degree, effort)
+        return standings, proven_bound(problem, kappa, degree), "Nelder-Mead"
     if problem.protocol != "free":
         return _mirrored(problem, kappa, degree, effort)
     cap = kappa if problem.max_kick is None else problem.max_kick
@@ -99,15 +99,15 @@ def _ideal(
 
 def _best_kappa(problem: Problem, degree: int, effort: float) -> float:
     def rank(kappa: float) -> tuple[float, float]:
-        outcome = _mirrored(problem, kappa, degree, effort / 5)[0]
-        if outcome.interrupted:
+        standings = _mirrored(problem, kappa, degree, effort / 5)[0]
+        if standings.interrupted:
             raise KeyboardInterrupt
-        return outcome.ranked[0].rank
+        return standings.ranked[0].rank
 
     return best_kappa(problem, degree, rank)
 
 
-def _tuned(earlier: Outcome, rounds: list[tuple[int, int]], effort: float) -> Outcome:
+def _tuned(earlier: Standings, rounds: list[tuple[int, int]], effort: float) -> Standings:
     """Designs that tie in a simpler model differ under the full one, so several are tried."""
     scaled = [(max(2, round(size * min(effort, 1))), int(work * effort)) for size, work in rounds]
     starts = [replace(candidate, cost=math.inf) for candidate in earlier.ranked[: scaled[0][0]]]

@@ -11,13 +11,14 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ..device import Device
+from ..device.description import to_device
 from ..errors import InputError, quote, unknown
 from ..files.schema import Record, any_case, whole
 from ..files.text import PathLike
 from ..files.toml import read_toml
 from ..options import DEFAULT_BACKEND, MAX_SEED, MAX_SHOTS
-from ..problem import Device, Problem
-from ..problem.device import to_device
+from ..problem import Problem
 from ..problem.problem import with_files_beside, without_rivals
 from ..runner.plugins import find
 

@@ -1,0 +1,1 @@
+"""The exporters: each turns an `ExportRequest` into one file format."""

@@ -1,0 +1,1 @@
+"""The simulating backends: each is a `Sampler`."""

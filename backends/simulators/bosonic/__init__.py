@@ -1,0 +1,1 @@
+"""The `bosonic-qiskit` backend: a `CVCircuit`, sampled by Qiskit Aer."""

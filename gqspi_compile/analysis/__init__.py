@@ -1,0 +1,1 @@
+"""What a circuit achieves on a problem, and what its rivals would."""

@@ -1,0 +1,40 @@
+"""`gqspi export`."""
+
+import json
+from typing import Any
+
+import click
+
+from .shared import (
+    check_output,
+    design_from,
+    json_option,
+    output_option,
+    problem_options,
+    show_figures,
+)
+
+
+@click.command("export")
+@click.argument("source", metavar="DESIGN.json")
+@click.option(
+    "--format", "name", metavar="F", required=True, help="qasm3, qasm2, qpy, jaqal or ecd."
+)
+@click.option(
+    "--beta", metavar="B", help="Write in a signal of this size. Otherwise it stays open."
+)
+@problem_options("device")
+@output_option("FILE", "The file to write.")
+@json_option
+def export_command(
+    source: str, name: str, beta: Any, output: str, as_json: bool, **options: Any
+) -> None:
+    """Write the circuit for another tool or for hardware."""
+    from ..runner import export
+
+    check_output(output, source, options["device"])
+    figures = export(design_from(source, options), output, format=name, beta=beta)
+    if as_json:
+        click.echo(json.dumps(figures))
+    else:
+        show_figures(f"wrote {output}", figures)

@@ -1,0 +1,95 @@
+"""The options and steps that several commands share."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from ..options import PROBLEM_OPTIONS
+
+if TYPE_CHECKING:
+    from ..design import Design
+
+CONDITIONS = ("device", "dephasing", "dephasing_mode", "dephasing_draw")
+
+
+def problem_options(*keys: str) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for key in reversed(keys):
+            metavar, text = PROBLEM_OPTIONS[key]
+            shape: dict[str, Any] = {
+                "nargs": 2 if metavar == "LO HI" else 1,
+                "multiple": key == "band",
+            }
+            command = click.option(
+                f"--{key.replace('_', '-')}", metavar=metavar, help=text, **shape
+            )(command)
+        return command
+
+    return decorate
+
+
+def output_option(metavar: str, text: str, required: bool = True) -> Callable[[Any], Any]:
+    return click.option("-o", "--output", metavar=metavar, required=required, help=text)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value not in (None, ())}
+
+
+def show(result: Any, as_json: bool) -> None:
+    click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else str(result))
+
+
+def show_figures(headline: str, figures: dict[str, Any]) -> None:
+    from ..printing import as_table
+
+    rows = [
+        (
+            key.replace("_", " "),
+            f"{value:.6g}{' s' * (key == 'duration')}" if isinstance(value, float) else str(value),
+        )
+        for key, value in given(figures).items()
+    ]
+    click.echo(as_table(headline, rows))
+
+
+def check_output(output: str, *inputs: str | None) -> None:
+    from ..files.atomic import check_writable
+
+    check_writable(output)
+    for path in inputs:
+        if (
+            path
+            and os.path.exists(output)
+            and os.path.exists(path)
+            and os.path.samefile(path, output)
+        ):
+            raise InputError(
+                f"{output}: is also an input, which would be lost; choose another name"
+            )
+
+
+def is_design(path: str) -> bool:
+    from ..design.store import MAX_BYTES
+    from ..files.text import read_text
+
+    return path.lower().endswith(".json") or read_text(path, limit=MAX_BYTES).lstrip().startswith(
+        "{"
+    )
+
+
+def design_from(path: str, options: dict[str, Any]) -> Design:
+    """A design file, or a problem file compiled now, under the conditions among `options`."""
+    from ..design import Design, compile
+
+    conditions = given({key: options.pop(key, None) for key in CONDITIONS})
+    return Design.load(path).under(**conditions) if is_design(path) else compile(path, **conditions)

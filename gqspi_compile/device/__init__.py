@@ -1,0 +1,5 @@
+"""Hardware, as a lab describes it."""
+
+from .description import Device
+
+__all__ = ["Device"]

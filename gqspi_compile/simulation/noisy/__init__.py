@@ -1,0 +1,1 @@
+"""Circuits with decay, as density matrices in a Fock basis."""

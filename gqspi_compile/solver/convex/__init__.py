@@ -1,0 +1,1 @@
+"""The convex route: the best response by linear programming, and the angles that give it."""

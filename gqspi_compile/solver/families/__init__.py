@@ -1,0 +1,1 @@
+"""Families of circuits, as maps from parameters to gates, and starting points in each."""

@@ -1,0 +1,1 @@
+"""Descent from many starts, where the problem is not convex."""

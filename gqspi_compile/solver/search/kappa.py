@@ -1,0 +1,99 @@
+"""Choose κ for a stated range.
+
+One period of the response fits the range at κ = π/width. A shorter period is often better:
+outside may alias onto outside at no cost, and every edge gets sharper.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ...errors import InputError
+from ...problem import Problem
+from ...problem.objective import Objective
+from ...problem.points import bulk
+from ...progress import progress
+from ..families.mirrored_starts import bound_of, programmes
+from ..solution import probe_of
+
+Rank = Callable[[float], tuple[float, float]]
+"""Solves roughly at a κ, and gives the excess over the cap and the cost."""
+
+# In scans, the best κ·√(d·|β|) lay near these values, in a dip about one step wide.
+_TYPICAL = {"quadratic": 1.0, "squeeze": 3.5}
+_STEP, _FARTHEST = 1.25, 4
+
+
+def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
+    if problem.signal != "displacement":
+        return _walked(problem, degree, rank)
+    kappas = promising_kappas(problem, degree)
+    return kappas[0] if len(kappas) == 1 else min(kappas, key=rank)
+
+
+def _walked(problem: Problem, degree: int, rank: Rank) -> float:
+    """With no programme to scan, step outwards from a typical κ until the cost rises both ways."""
+    low, high = bulk(problem)
+    typical = _TYPICAL[problem.signal] / math.sqrt(max(degree, 3) * max(-low, high, 0.5))
+
+    @cache
+    def score(steps: float) -> tuple[float, float]:
+        try:
+            excess, cost = rank(typical * _STEP**steps)
+        except InputError:  # Too large to optimise. If every κ is, the full solve says so.
+            return math.inf, math.inf
+        return excess, float(f"{cost:.4g}")
+
+    tried = [0, -1, 1]
+    for distance in range(1, _FARTHEST):
+        lowest = min(map(score, tried))
+        for end, beyond in ((-distance, -distance - 1), (distance, distance + 1)):
+            if end in tried and score(end) == lowest:
+                tried.append(beyond)
+    best = min(tried, key=score)
+    return typical * _STEP ** min((best, best - 0.5, best + 0.5), key=score)
+
+
+def rough_bound(problem: Problem, kappa: float, degree: int, blur: float = 0.0) -> float:
+    """A true but looser bound on the cost, quickly. With a `blur` in β it is only an estimate."""
+    objective = Objective.periodic(problem, kappa, degree).blurred(2 * kappa * blur)
+    return bound_of(programmes(problem, kappa, degree, objective, density=16, tolerance=1e-3))
+
+
+def promising_kappas(problem: Problem, degree: int, width: float | None = None) -> list[float]:
+    """For a displacement, the values worth solving for, best first. `width` is the probe's."""
+    low, high = bulk(problem)
+    fitted, own = math.pi / (high - low), math.sqrt(probe_of(problem).x_variance)
+    width = own if width is None else width
+    largest = min(
+        fitted * max(4, 2 * len(problem.bands)), 2 / own, 100, problem.max_kick or math.inf
+    )
+    kappas = np.geomspace(
+        max(min(fitted / 3, largest / 8), 1e-9), largest, 24 if degree > 200 else 64
+    )
+    with progress("choosing kappa", unit=" trials") as advance:
+
+        def estimate(kappa: float) -> float:
+            advance()
+            return rough_bound(problem, kappa, degree, width)
+
+        scores = np.array([estimate(kappa) for kappa in kappas])
+        padded = np.pad(scores, 1, constant_values=np.inf)
+        dips = np.flatnonzero((scores <= padded[:-2]) & (scores <= padded[2:]))
+        found = []
+        for i in sorted(dips, key=lambda i: scores[i])[: 1 if degree > 200 else 3]:
+            kappa, score, step = kappas[i], scores[i], kappas[1] / kappas[0]
+            for _ in range(6):
+                step = math.sqrt(step)
+                nearby = [k for k in (kappa / step, kappa * step) if kappas[0] <= k <= largest]
+                score, kappa = min([(score, kappa), *((estimate(k), k) for k in nearby)])
+            found.append((score, float(kappa)))
+    found.sort()
+    best = found[0][1]
+    if best * degree * width < 0.1:
+        return [best]
+    # The estimate treats the probe's width as classical noise, which is rough at large kicks.
+    rivals = [kappa for score, kappa in found[1:2] if score < 1.1 * found[0][0]]
+    return sorted({best, best / 1.3, min(1.3 * best, largest), *rivals}, key=lambda k: k != best)

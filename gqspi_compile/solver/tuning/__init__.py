@@ -1,0 +1,1 @@
+"""Fit a circuit to a device's noise."""

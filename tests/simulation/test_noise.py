@@ -1,0 +1,121 @@
+"""Passes, noise, and compiling for a device."""
+
+import numpy as np
+import pytest
+
+import gqspi_compile as gq
+from gqspi_compile import passes
+from gqspi_compile.circuit import (
+    CD,
+    Circuit,
+    Decay,
+    Measure,
+    Signal,
+)
+from gqspi_compile.circuit.ops import FLIP, HADAMARD
+from gqspi_compile.runner.plugins import prepare
+from gqspi_compile.simulation.noisy.channels import ladder_kraus, with_merged_decay
+from gqspi_compile.simulation.noisy.density import Evolution
+
+from cases import HARSH, random_circuit, vector_design
+
+INSTANT = {"entangler_time": "0 s", "rotation_time": "0 s"}
+
+
+def test_the_photon_number_under_loss_and_heating():
+    loss, gain = ladder_kraus(Decay(loss=0.5, heating=0.2), 60)
+    populations = np.eye(60)[4]
+    for terms, side in ((loss, 1), (gain, -1)):
+        populations = sum(np.diag(term**2, side * k) @ populations for k, term in enumerate(terms))
+    assert populations @ np.arange(60) == pytest.approx(4 * np.exp(-0.5) + 0.4 * (1 - np.exp(-0.5)))
+
+
+def closed_forms():
+    """Circuits, and their chance of the bit 0."""
+    alpha, kept, signal = 0.7, np.exp(-0.5), Signal("displacement")
+    for decay, exponent in (
+        (Decay(loss=0.5), 2 * alpha**2 * (1 - kept)),
+        (Decay(heating=0.1), 4 * alpha**2 * 0.1),
+    ):
+        # A cat's fringe, read by undoing what is left of the cat.
+        undo = CD(-alpha * np.exp(-decay.loss / 2))
+        yield (
+            (HADAMARD, CD(alpha), signal, decay, undo, HADAMARD, Measure()),
+            (1 + np.exp(-exponent)) / 2,
+        )
+    # A coherent state's ⟨n⟩ falls as e^{−loss}: its x, read by a kick, is √(2⟨n⟩).
+    x = np.sqrt(2 * alpha**2 * kept)
+    meter = HADAMARD, CD(0.5j / np.sqrt(2)), HADAMARD, Measure()
+    yield (CD(alpha), signal, Decay(loss=0.5), *meter), (1 + np.exp(-0.25) * np.cos(x)) / 2
+    yield (FLIP, signal, Decay(relaxation=0.4), Measure()), 1 - np.exp(-0.4)
+    ramsey = Decay(relaxation=0.2, qubit_dephasing=0.3)
+    yield (HADAMARD, signal, ramsey, HADAMARD, Measure()), (1 + np.exp(-0.4)) / 2
+    yield (signal, Measure(0.1, 0.3)), 0.9
+    yield (FLIP, signal, Measure(0.1, 0.3)), 0.3
+
+
+@pytest.mark.parametrize("backend", ["exact", "qutip", "bosonic-qiskit"])
+@pytest.mark.parametrize(("ops", "expected"), list(closed_forms()))
+def test_noise_matches_closed_forms(backend, ops, expected):
+    sampler, at = prepare(backend, Circuit(ops), (0.0, 0.0), {}), np.zeros(1)
+    if backend != "bosonic-qiskit":
+        assert sampler.probability(at)[0] == pytest.approx(expected, abs=1e-6)
+    assert sampler.sample(at, 10_000, np.random.default_rng(0))[0] / 10_000 == pytest.approx(
+        expected, abs=0.018
+    )
+
+
+@pytest.mark.parametrize(
+    ("entangler", "signal"),
+    [("ecd", "displacement"), ("cd-x", "displacement"), ("cd-z", "quadratic")],
+)
+def test_three_simulators_agree_under_harsh_noise(entangler, signal):
+    device = gq.Device(**HARSH, entangler=entangler)
+    circuit, beta = random_circuit(4, signal), np.array([2.0 if signal == "displacement" else 0.3])
+    noisy = passes.add_noise(passes.lower(circuit, device), device)
+    exact, master, aer = (
+        prepare(name, noisy, (beta[0],) * 2, {}) for name in ("exact", "qutip", "bosonic-qiskit")
+    )
+    assert master.probability(beta) == pytest.approx(exact.probability(beta), abs=1e-6)
+    sampled = aer.sample(beta, 4000, np.random.default_rng(1)) / 4000
+    assert sampled == pytest.approx(exact.probability(beta), abs=0.028)
+
+
+def test_the_displaced_frame_stays_right_under_noise():
+    noisy = vector_design(device=HARSH).executed
+    frames = [
+        Evolution(with_merged_decay(noisy), noisy.probe, f, 70).p_zero(np.array([-5.0, 3.0]))[0]
+        for f in ("laboratory", "displaced")
+    ]
+    assert frames[0] == pytest.approx(frames[1], abs=1e-7)
+
+
+@pytest.mark.parametrize("backend", ["exact", "qutip", "bosonic-qiskit"])
+def test_loss_shrinks_a_huge_displacement(backend, paper):
+    # Half of the wait comes after the signal, and scales β by e^{−loss/4}.
+    lossy = paper.under(device={**INSTANT, "signal_time": "1 us", "oscillator_t1": "1 us"})
+    result = gq.run_shots(lossy, beta=2000, shots=2000, backend=backend)
+    assert result.p_inside == pytest.approx(paper.response(2000 * np.exp(-0.25)), abs=1e-4)
+    assert result.inside_count / 2000 == pytest.approx(result.p_inside, abs=0.04)
+
+
+def test_dephasing_of_millions_of_photons_is_refused(paper):
+    with pytest.raises(gq.InputError, match=r"photons.*dephasing"):
+        gq.run_shots(paper.under(device="cavity"), beta=2000)
+
+
+def test_noise_during_gates_is_the_limit_of_noise_between_thin_slices():
+    def at(parts, timing):
+        device = {
+            **HARSH,
+            "entangler_time": f"{1 / parts} us",
+            "max_kick": 0.3 / parts,
+            "rotation_time": "0 s",
+        }
+        circuit = vector_design(device=device).executed
+        return prepare("qutip", circuit, (1.3, 1.3), {"noise_timing": timing}).probability(
+            np.array([1.3])
+        )[0]
+
+    during = at(1, "during")
+    assert (at(1, "between") - during) / (at(4, "between") - during) == pytest.approx(16, rel=0.1)
