@@ -16,6 +16,7 @@ class ResponseSampler(Sampler):
     """Draws shots from a computed response. Many β are read off an interpolant good to 1e-8."""
 
     batch_size = 2**18
+    takes_complex = True
 
     def __init__(
         self, circuit: Circuit, beta_range: tuple[float, float], response: Response
@@ -42,5 +43,7 @@ class ResponseSampler(Sampler):
 
 
 class ExactSampler(ResponseSampler):
+    runs_pulses = True
+
     def __init__(self, circuit: Circuit, beta_range: tuple[float, float]) -> None:
         super().__init__(circuit, beta_range, response_of(circuit, *beta_range))

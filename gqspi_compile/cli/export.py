@@ -32,8 +32,9 @@ def export_command(
     """Write the circuit for another tool or for hardware."""
     from ..runner import export
 
-    check_output(output, source, options["device"])
-    figures = export(design_from(source, options), output, format=name, beta=beta)
+    inputs = [path for path in (source, options["device"]) if path]
+    check_output(output, *inputs)
+    figures = export(design_from(source, options), output, format=name, beta=beta, protect=inputs)
     if as_json:
         click.echo(json.dumps(figures))
     else:

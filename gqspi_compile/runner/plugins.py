@@ -11,6 +11,8 @@ import numpy as np
 from ..arrays import Counts, Reals
 from ..circuit import Circuit
 from ..errors import InputError, unknown
+from ..options import DEFAULT_BACKEND
+from ..problem import Problem
 from ..problem.priors import Interval
 
 
@@ -25,6 +27,10 @@ class Sampler(ABC):
     """How many values of β to pass to `sample` at once."""
     follows_model = True
     """False if results may rightly differ from the design's prediction, as on hardware."""
+    takes_complex = False
+    """True if values may be complex amplitudes α, with `beta_range` a range of |α|."""
+    runs_pulses = False
+    """True if it follows the waveforms of `circuit.pulsed_on`. Otherwise it is given gates alone."""
     details: Mapping[str, Any] = {}
     """What a result should state, such as the frame and the cutoff."""
 
@@ -38,6 +44,24 @@ class Sampler(ABC):
     def probability(self, betas: Reals) -> Reals | None:
         """The exact chance of "inside" for each β, or None if the backend can only sample."""
         return None
+
+
+def default_backend(problem: Problem) -> str:
+    """The backend that is used when none is named."""
+    pulsed = problem.device is not None and getattr(problem.device, "has_pulses", False)
+    return "pulses" if pulsed else DEFAULT_BACKEND
+
+
+def left_out(problem: Problem, backend: str) -> str | None:
+    """What a backend leaves out of the model that the design's figures come from, if anything."""
+    pulsed = problem.device is not None and getattr(problem.device, "has_pulses", False)
+    if not pulsed or getattr(find("backends", "backend", backend), "runs_pulses", False):
+        return None
+    return (
+        f"the {backend} backend runs gates, not waveforms: it leaves out what χ, χ′ and Kerr do "
+        "beyond the ideal gates, and follows the noise during the large displacements only "
+        "roughly; the pulses and exact backends run the design's full model"
+    )
 
 
 def find(group: str, kind: str, name: str, *, load: bool = True) -> Any:
