@@ -1,17 +1,13 @@
 """The design file. Its format is described in docs/files.md."""
 
-from __future__ import annotations
-
 import json
 import os
-import platform
 from dataclasses import asdict
-from functools import cache
-from importlib.metadata import version
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
+from ..analysis.evaluation import Evaluation, Status
 from ..circuit import CD, Angles, Circuit, Measure, Op, Rotate, Signal
 from ..errors import InputError, quote, unknown
 from ..files.atomic import write_atomically
@@ -24,8 +20,13 @@ from ..problem.prior_file import names_a_file
 from ..problem.rules import degree_limit, is_noiseless
 from ..solver.solution import probe_of
 
-if TYPE_CHECKING:
-    from .design import Design
+Built = TypeVar("Built", bound=Evaluation)
+
+STATUS_ENDINGS: dict[Status, str] = {
+    "interrupted": " (interrupted)",
+    "moved": " (compiled for other conditions)",
+}
+"""Version 1 has no key for the status, and gives it as an ending of the method."""
 
 FORMAT = "gqspi-design"
 VERSION = 1
@@ -36,13 +37,7 @@ _FIGURES = (
 )  # fmt: skip
 
 
-@cache
-def installed_versions() -> str:
-    packages = (f"{name} {version(name)}" for name in ("gqspi-compile", "numpy", "scipy"))
-    return ", ".join([*packages, f"Python {platform.python_version()}"])
-
-
-def figures(design: Design) -> dict[str, Any]:
+def figures(design: Evaluation) -> dict[str, Any]:
     return {name: getattr(design, name) for name in _FIGURES}
 
 
@@ -59,12 +54,13 @@ def _op_to_plain(op: Op) -> dict[str, Any]:
     raise InputError(f"a design file holds logical operations only, but the circuit has {op}")
 
 
-def write(design: Design, path: PathLike) -> None:
+def write(design: Evaluation, path: PathLike) -> None:
     angles = None if design.angles is None else asdict(design.angles)
     head = {
         "format": FORMAT,
         "version": VERSION,
         **figures(design),
+        "method": design.method + STATUS_ENDINGS.get(design.status, ""),
         "versions": design.versions,
         "problem": design.problem.to_dict(),
         "angles": angles and {key: value for key, value in angles.items() if key != "kappa"},
@@ -128,7 +124,7 @@ class _Stored(Record):
     circuit: dict[str, Any]
 
 
-def read(build: type[Design], path: PathLike) -> Design:
+def read(build: type[Built], path: PathLike) -> Built:
     name = os.fspath(path)
     text = read_text(path, limit=MAX_BYTES)
     try:
@@ -156,7 +152,7 @@ def read(build: type[Design], path: PathLike) -> Design:
         raise InputError(f"{name}: the design file is damaged: {error}") from None
 
 
-def _rebuilt(build: type[Design], stored: _Stored) -> Design:
+def _rebuilt(build: type[Built], stored: _Stored) -> Built:
     if names_a_file(stored.problem.get("prior")) or isinstance(stored.problem.get("device"), str):
         raise InputError("it must hold its prior and its device, not the name of a file")
     problem = named("problem", lambda: Problem(**stored.problem))
@@ -175,9 +171,10 @@ def _rebuilt(build: type[Design], stored: _Stored) -> Design:
             angles.circuit(problem.signal), circuit
         ):
             raise InputError("its angles do not give its circuit")
+    method, status = _split_status(stored.method)
     design = build(
-        problem, circuit, stored.kappa, stored.method, angles,
-        stored.lower_bound, stored.cost_bound, stored.noise_blind_error, stored.versions,
+        problem, circuit, stored.kappa, method, angles,
+        stored.lower_bound, stored.cost_bound, stored.noise_blind_error, stored.versions, status,
     )  # fmt: skip
     for stated in (stored.ideal_p_err, *([stored.p_err] if is_noiseless(problem) else [])):
         if abs(design.ideal_p_err - stated) > 1e-7:
@@ -187,6 +184,14 @@ def _rebuilt(build: type[Design], stored: _Stored) -> Design:
     if (stored.lower_bound or 0) > design.ideal_p_err + 1e-9:
         raise InputError("its lower bound is above its error")
     return design
+
+
+def _split_status(method: str) -> tuple[str, Status]:
+    status: Status = "complete"
+    for candidate, ending in STATUS_ENDINGS.items():
+        if ending in method:
+            method, status = method.replace(ending, ""), candidate
+    return method, status
 
 
 def _same(first: Circuit, second: Circuit) -> bool:
