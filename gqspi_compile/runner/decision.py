@@ -37,12 +37,8 @@ class Decision(Printable):
         ]
 
 
-def checked_phase_mode(design: Design, phase_mode: str | None, shots: int) -> str | None:
-    return phase_mode
-
-
 def decision_from(
-    design: Design, inside_count: int, shots: int, phase_mode: str | None = None
+    design: Design, inside_count: int, shots: int, shot_phase: str | None = None
 ) -> Decision:
     found = posterior(design.prediction, inside_count, shots)
     if found.surprise > _IMPLAUSIBLE_SIGMAS:
