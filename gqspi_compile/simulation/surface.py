@@ -1,0 +1,136 @@
+"""A response to a complex signal as Chebyshev polynomials on square tiles: the plane's `Curve`."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..arrays import Complexes, Reals, Response
+from ..errors import InputError
+from ..problem.quadrature import normal_rule
+
+MAX_NODES = 4_000_000
+"""A few minutes of ideal simulation, and 64 MB of amplitudes."""
+_TILE_PHASE = 160.0
+"""Radians across a tile. Wider tiles need fewer nodes in all, but are slower to evaluate."""
+_TOLERANCE = 1e-7
+"""For the last coefficients. The engines with noise confirm their own cutoffs to about this."""
+_LAST = 3
+"""How many coefficients must be small: more than one, as symmetry can remove every other one."""
+_GROWTH = 1.5
+_ATTEMPTS = 5
+_CHUNK = 8192
+"""Points evaluated at once, so that their polynomials stay in the cache."""
+
+
+def corner(radius: float) -> float:
+    """The largest |α| at which a surface for |α| ≤ `radius` asks for the response."""
+    return math.sqrt(2) * radius
+
+
+def nodes_per_side(radius: float, bandwidth: float) -> int:
+    """How many distinct real parts, and imaginary parts, the first attempt at a fit asks for."""
+    return math.prod(_layout(radius, bandwidth))
+
+
+def _layout(radius: float, bandwidth: float) -> tuple[int, int]:
+    """Tiles along a side, and nodes along a tile. The coefficients of e^{izt} are J_n(z)."""
+    tiles = max(1, math.ceil(2 * radius * bandwidth / _TILE_PHASE))
+    z = radius * bandwidth / tiles
+    return tiles, math.ceil(z + 5 * z ** (1 / 3) + 2 * _LAST)
+
+
+def _nodes(radius: float, tiles: int, order: int) -> Reals:
+    within = (chebyshev.chebpts1(order) + 1) / 2
+    return radius * (2 * np.add.outer(np.arange(tiles), within).ravel() / tiles - 1)
+
+
+def _coefficients(values: Reals, tiles: int, order: int) -> Reals:
+    """From values at the nodes, as [imaginary part, real part]."""
+    transform = chebyshev.chebvander(chebyshev.chebpts1(order), order - 1) * (2 / order)
+    transform[:, 0] /= 2
+    by_tile = values.reshape(tiles, order, tiles, order).swapaxes(1, 2)
+    return transform.T @ by_tile @ transform
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Holds where neither part of α exceeds `radius` in size.
+
+    `coefficients` is indexed [row of tiles, column of tiles, order in Im α, order in Re α].
+    """
+
+    radius: float
+    coefficients: Reals
+
+    @classmethod
+    def fit(cls, response: Response, radius: float, bandwidth: float) -> "Surface":
+        """Start from the nodes that `bandwidth` suggests, and add more until the fit converges.
+
+        `response` must hold for |α| up to `corner(radius)`. It is called on whole grids, one
+        imaginary part after another, as the engines with noise pay for each imaginary part.
+        """
+        radius = max(radius, 1e-6)
+        for _ in range(_ATTEMPTS):
+            tiles, order = _layout(radius, bandwidth)
+            if (tiles * order) ** 2 > MAX_NODES:
+                break
+            nodes = _nodes(radius, tiles, order)
+            values = response(np.add.outer(1j * nodes, nodes).ravel())
+            coefficients = _coefficients(values, tiles, order)
+            sizes = np.abs(coefficients)
+            if max(sizes[..., -_LAST:].max(), sizes[..., -_LAST:, :].max()) < _TOLERANCE:
+                return cls(radius, coefficients)
+            bandwidth = _GROWTH * max(bandwidth, 1 / radius)
+        raise InputError(
+            f"the response varies too fast over |α| ≤ {radius:.3g} to be resolved with "
+            f"{MAX_NODES:,} points; narrow the range or lower the kicks"
+        )
+
+    @property
+    def bandwidth(self) -> float:
+        """A bandwidth at which a quadrature rule resolves every tile, in any direction."""
+        tiles, _, order, _ = self.coefficients.shape
+        degrees = np.hypot(*np.indices((order, order)))
+        present = np.abs(self.coefficients).max((0, 1)) > _TOLERANCE / 100
+        return float(degrees[present].max(initial=0.0)) * tiles / self.radius
+
+    def _located(self, parts: Reals) -> tuple[np.ndarray, Reals]:
+        """The tile of each real or imaginary part, and its place there, from −1 to 1."""
+        tiles = len(self.coefficients)
+        place = (parts / self.radius + 1) * (tiles / 2)
+        tile = np.clip(place.astype(int), 0, tiles - 1)
+        return tile, 2 * (place - tile) - 1
+
+    def __call__(self, alphas: Complexes) -> Reals:
+        tiles, _, order, _ = self.coefficients.shape
+        (rows, up), (columns, across) = self._located(alphas.imag), self._located(alphas.real)
+        tile = rows * tiles + columns
+        by_tile = np.argsort(tile, kind="stable")
+        values = np.empty(len(alphas))
+        for group in np.split(by_tile, np.flatnonzero(np.diff(tile[by_tile])) + 1):
+            for start in range(0, len(group), _CHUNK):
+                part = group[start : start + _CHUNK]
+                own = self.coefficients[rows[part[0]], columns[part[0]]]
+                summed = own @ chebyshev.chebvander(across[part], order - 1).T
+                values[part] = np.einsum(
+                    "kp,pk->p", summed, chebyshev.chebvander(up[part], order - 1)
+                )
+        return np.clip(values, 0, 1)
+
+    def blurred(self, sd: float, radius: float) -> "Surface":
+        """The average over Gaussian noise of width `sd` in each part of α, out to `radius`.
+
+        This surface must reach eight widths further.
+        """
+        tiles, _, order, _ = self.coefficients.shape
+        radius = max(radius, 1e-6)
+        nodes = _nodes(radius, tiles, order)
+        averaged = np.zeros((len(nodes), tiles, order))
+        for shift, share in zip(*normal_rule(sd, self.bandwidth), strict=True):
+            tile, place = self._located(nodes + shift)
+            averaged[np.arange(len(nodes)), tile] += share * chebyshev.chebvander(place, order - 1)
+        basis = averaged.reshape(len(nodes), -1)
+        values = basis @ self.coefficients.swapaxes(1, 2).reshape(len(nodes), -1) @ basis.T
+        return Surface(radius, _coefficients(values, tiles, order))
