@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from ..errors import GqspiWarning, InputError, VerificationError, one_line
+from ..progress import doing
 from .commands import gqspi
 
 
@@ -43,7 +44,11 @@ def status_of(arguments: Sequence[str] | None) -> int:
 
 
 def main() -> NoReturn:
+    """The `gqspi` command."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(status_of(None))
+    # Whatever a command waits for, a terminal sees a clock run.
+    with doing("gqspi"):
+        status = status_of(None)
+    sys.exit(status)
