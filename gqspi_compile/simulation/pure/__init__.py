@@ -1,0 +1,1 @@
+"""The compiled engine for circuits without noise, on which searches descend."""
