@@ -15,6 +15,7 @@ from ..errors import InputError, quote
 from ..files.text import PathLike
 from ..printing import Printable, Rows
 from . import store
+from .stored_figures import FIGURES
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +84,7 @@ class Design(Evaluation, Printable):
     def to_dict(self) -> dict[str, Any]:
         """The figures, as `gqspi compile --json` prints them."""
         return {
-            **store.figures(self),
+            **{name: getattr(self, name) for name in (*FIGURES, "method")},
             "status": self.status,
             "offset": None if self.angles is None else self.angles.offset,
             "inside": self.circuit.inside,

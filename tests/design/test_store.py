@@ -14,7 +14,7 @@ from cases import HARSH, ROOT, vector_design
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda d: d.update(version=2), "upgrade"),
+        (lambda d: d.update(version=3), "upgrade"),
         (lambda d: d.update(format="other"), "no design file"),
         (lambda d: d.update(p_err=0.01), "its gates give 0.0375"),
         (lambda d: d.update(lower_bound=0.5), "bound is above"),
