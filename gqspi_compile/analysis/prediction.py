@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Reals, Response
+from ..arrays import Reals, Response, Values
 from ..circuit import Angles, Circuit
 from ..errors import confirm
 from ..problem import Problem
@@ -15,73 +15,155 @@ from ..simulation import response_of
 from ..simulation.curve import Curve
 from ..simulation.fourier import fourier_response
 from ..simulation.response import bandwidth_of
+from ..simulation.surface import Surface, corner, nodes_per_side, plane_bandwidth
+
+_NOISE_SDS = 8
+"""The rules that average over the signal's noise reach no further than this."""
+_FORMULA_CHECKS = np.array([-0.83, -0.21, 0.13, 0.58])
+"""Where the FFT formula is checked, in half periods from the offset: no two are symmetric."""
+_CHEAP_SIZE = 4.0
+"""Up to this |α|, a response that also covers a surface's corners costs little more to build."""
 
 
 def received_range(problem: Problem, low: float, high: float) -> Interval:
-    """Where the signal that reaches the oscillator can lie, when β is in [low, high]."""
-    return low - 8 * problem.signal_noise, high + 8 * problem.signal_noise
+    """Where the signal that reaches the oscillator can lie, when β or |α| is in [low, high]."""
+    margin = _NOISE_SDS * problem.signal_noise
+    if problem.signal_kind.is_complex:
+        return max(low - margin, 0.0), high + margin
+    return low - margin, high + margin
+
+
+def is_ideal(circuit: Circuit) -> bool:
+    """Whether the oscillator and the qubit go through the gates as written, in every shot."""
+    varies = circuit.drifts or circuit.rotation_error or circuit.kick_error
+    return not (circuit.decays or varies or circuit.pulsed_on is not None)
 
 
 class Prediction:
-    """`angles` may be given when they describe `circuit` exactly. The FFT formula then serves,
-    once the gate-by-gate simulation has confirmed it.
+    """The chance of "inside" as a function of the signal, and the errors that follow.
+
+    `angles` may be given when they describe `circuit` exactly. The FFT formula then serves, once
+    the gate-by-gate simulation has confirmed it. Under noise a response is costly to build, so
+    each is kept, and many values are read from a `Curve` or a `Surface` fitted to it.
     """
 
     def __init__(self, circuit: Circuit, problem: Problem, angles: Angles | None = None) -> None:
         self.circuit, self.problem = circuit, problem
         self.span = received_range(problem, *problem.support)
-        self._formula: Response | None = None
-        if angles is not None and circuit.signal == "displacement":
-            self._formula = fourier_response(angles, circuit.probe, circuit.inside)
-            checks = angles.offset + np.array([-0.83, -0.21, 0.13, 0.58]) * np.pi / (
-                2 * angles.kappa
-            )
-            simulated = response_of(circuit, checks[0], checks[-1])(checks)
-            rounding = 1e-14 * angles.degree * angles.kappa * abs(angles.offset)
-            confirm(
-                "the response", np.abs(self._formula(checks) - simulated).max(), 1e-8 + rounding
-            )
+        self._kind = circuit.signal_kind
+        self._built: list[tuple[Interval, Response]] = []
+        if angles is not None and self._kind.is_periodic:
+            self._built.append(((-np.inf, np.inf), _confirmed_formula(circuit, angles)))
 
-    @cached_property
-    def _within_span(self) -> Response:
-        return self._formula or response_of(self.circuit, *self.span)
-
-    def received(self, betas: Reals) -> Reals:
+    def received(self, values: Values) -> Reals:
         """The chance of "inside" when exactly these signals reach the oscillator."""
-        low, high = betas.min(), betas.max()
-        if self._formula is None and not self.span[0] <= low <= high <= self.span[1]:
-            return response_of(self.circuit, low, high)(betas)
-        return self._within_span(betas)
+        if not len(values):
+            return np.empty(0)
+        if self._kind.is_complex:
+            values = np.asarray(values, complex)
+            if _in_square(values, self.span[1]) and self._wants_surface(values):
+                return self._surface(values)
+        return self._simulated(values)
 
-    @cached_property
-    def _curve(self) -> Curve:
-        return Curve.fit(self._within_span, *self.span, bandwidth_of(self.circuit))
+    def __call__(self, values: Values) -> Reals:
+        """The chance of "inside" for each value, averaged over the signal's noise."""
+        if not len(values):
+            return np.empty(0)
+        if self._kind.is_complex:
+            return self._in_plane(np.asarray(values, complex))
+        return self._on_line(values)
 
     @cached_property
     def bandwidth(self) -> float:
-        if self.circuit.signal == "displacement":
-            return bandwidth_of(self.circuit)
-        return self._curve.bandwidth
+        """The response's highest angular frequency, per unit of the signal's value."""
+        if self._kind.is_complex:
+            return plane_bandwidth(self.circuit, exact=is_ideal(self.circuit))
+        return bandwidth_of(self.circuit) if self._kind.translates else self._curve.bandwidth
 
-    def __call__(self, betas: Reals) -> Reals:
-        """The chance of "inside" for each β, averaged over the signal's noise."""
-        if not len(betas):
-            return np.empty(0)
+    @cached_property
+    def errors(self) -> Errors:
+        """The errors of one shot, over the prior."""
+        points = Points.of(self.problem, self.bandwidth)
+        response = self.received if self._kind.translates else self._curve
+        return points.errors(response(points.values))
+
+    def _simulated(self, values: Values) -> Reals:
+        sizes = np.abs(values) if self._kind.is_complex else values
+        return self._response_for(float(sizes.min()), float(sizes.max()))(values)
+
+    def _response_for(self, low: float, high: float) -> Response:
+        """One that was built already, if it holds there. Else one for the whole span, if it can."""
+        for (first, last), response in self._built:
+            if first <= low and high <= last:
+                return response
+        if self._kind.is_complex:
+            widest = corner(self.span[1]) * (1 + 1e-9)
+            low, high = 0.0, max(high, widest if widest <= _CHEAP_SIZE else self.span[1])
+        elif self.span[0] <= low and high <= self.span[1]:
+            low, high = self.span
+        # The first is kept, and the latest: a walk over far values must not fill the memory.
+        self._built[1:] = [((low, high), response_of(self.circuit, low, high))]
+        return self._built[-1][1]
+
+    @cached_property
+    def _curve(self) -> Curve:
+        return Curve.fit(self._response_for(*self.span), *self.span, bandwidth_of(self.circuit))
+
+    def _on_line(self, betas: Reals) -> Reals:
         noise, (low, high) = self.problem.signal_noise, self.problem.support
         shifts, shares = normal_rule(noise, self.bandwidth if noise else 0.0)
-        many = len(betas) * len(shifts) > 64 + 2 * bandwidth_of(self.circuit) * (high - low)
-        if not (many and low <= betas.min() and betas.max() <= high):
-            return (
-                self.received(np.add.outer(betas, shifts).ravel()).reshape(len(betas), -1) @ shares
-            )
+        curve_nodes = 64 + 2 * bandwidth_of(self.circuit) * (high - low)
+        if len(betas) * len(shifts) <= curve_nodes or betas.min() < low or high < betas.max():
+            received = self.received(np.add.outer(betas, shifts).ravel())
+            return received.reshape(len(betas), -1) @ shares
         total = np.zeros(len(betas))
         for shift, share in zip(shifts, shares, strict=True):
             total += share * self._curve(betas + shift)
         return total
 
     @cached_property
-    def errors(self) -> Errors:
-        points = Points.of(self.problem, self.bandwidth)
-        if self.circuit.signal == "displacement":
-            return points.errors(self._within_span(points.values))
-        return points.errors(self._curve(points.values))
+    def _surface(self) -> Surface:
+        return self._surface_to(self.span[1])
+
+    def _surface_to(self, radius: float) -> Surface:
+        return Surface.fit(self._response_for(0.0, corner(radius)), radius, self.bandwidth)
+
+    @cached_property
+    def _blurred_surface(self) -> Surface:
+        return self._surface.blurred(self.problem.signal_noise, self.problem.support[1])
+
+    def _wants_surface(self, alphas: Values) -> bool:
+        """An ideal simulation pays for each value, and one with noise for each imaginary part."""
+        if "_surface" in vars(self):
+            return True
+        side = nodes_per_side(self.span[1], self.bandwidth)
+        if len(alphas) > side**2:
+            return True
+        return not is_ideal(self.circuit) and len(np.unique(alphas.imag)) > 2 * side
+
+    def _in_plane(self, alphas: Values) -> Reals:
+        noise = self.problem.signal_noise
+        if not noise:
+            return self.received(alphas)
+        if _in_square(alphas, self.problem.support[1]):
+            return self._blurred_surface(alphas)
+        shifts, shares = normal_rule(noise, self.bandwidth)
+        radius = float(np.abs(alphas).max())
+        wider = radius + _NOISE_SDS * noise
+        if len(alphas) * len(shifts) ** 2 > nodes_per_side(wider, self.bandwidth) ** 2:
+            return self._surface_to(wider).blurred(noise, radius)(alphas)
+        around = np.add.outer(alphas, np.add.outer(1j * shifts, shifts))
+        return self._simulated(around.ravel()).reshape(around.shape) @ shares @ shares
+
+
+def _in_square(alphas: Values, radius: float) -> bool:
+    return max(np.abs(alphas.real).max(), np.abs(alphas.imag).max()) <= radius * (1 + 1e-12)
+
+
+def _confirmed_formula(circuit: Circuit, angles: Angles) -> Response:
+    formula = fourier_response(angles, circuit.probe, circuit.inside)
+    checks = angles.offset + _FORMULA_CHECKS * np.pi / (2 * angles.kappa)
+    simulated = response_of(circuit, checks[0], checks[-1])(checks)
+    rounding = 1e-14 * angles.degree * angles.kappa * abs(angles.offset)
+    confirm("the response", np.abs(formula(checks) - simulated).max(), 1e-8 + rounding)
+    return formula

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..arrays import Complexes, Reals, Response
+from ..circuit import CD, Circuit, Signal, Turn
 from ..errors import InputError
 from ..problem.quadrature import normal_rule
 
@@ -22,6 +23,38 @@ _GROWTH = 1.5
 _ATTEMPTS = 5
 _CHUNK = 8192
 """Points evaluated at once, so that their polynomials stay in the cache."""
+_PROBE_REACH = 9.1
+"""The vacuum's overlap with itself, moved this far, is 1e-9."""
+_DIRECTIONS = 64
+_NOISE_MARGIN = 1.1
+"""Real pulses and miscalibrated drives can kick a little further than the gates as written."""
+
+
+def plane_bandwidth(circuit: Circuit, *, exact: bool) -> float:
+    """A bound on the response's angular frequencies in α, in any direction.
+
+    The response is the overlap of the displaced probe with the measurement, so it is as smooth as
+    the smoother of the two. Each is made of branches that its kicks have moved apart. If the gates
+    are `exact`, the kicks' directions are known, and those that differ do not add up in full.
+    """
+    sides: tuple[list[complex], list[complex]] = ([], [])
+    turned, arrived = 0.0, False
+    for op in circuit.elementary:
+        if isinstance(op, CD):
+            sides[arrived].append(math.sqrt(2) * op.alpha * np.exp(1j * turned))
+        turned += op.angle if isinstance(op, Turn) else 0.0
+        arrived = arrived or isinstance(op, Signal)
+
+    def separation(kicks: list[complex]) -> float:
+        in_line = 2 * float(np.abs(kicks).sum())
+        if not exact:
+            return _NOISE_MARGIN * in_line
+        directions = np.exp(1j * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS)
+        along = np.abs(np.outer(directions, kicks).real).sum(1).max()
+        return min(in_line, 2 * float(along) / math.cos(np.pi / (2 * _DIRECTIONS)))
+
+    width = _PROBE_REACH * math.exp(abs(circuit.probe.squeeze))
+    return math.sqrt(2) * min(separation(sides[0]) + width, separation(sides[1]))
 
 
 def corner(radius: float) -> float:
