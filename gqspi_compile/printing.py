@@ -1,9 +1,15 @@
 """Results as a titled table, in a terminal and in a notebook."""
 
 import html
+import re
+import textwrap
 from abc import ABC, abstractmethod
 
 Rows = list[tuple[str, str]]
+Sections = list[tuple[str, Rows]]
+
+_NARROWEST_COLUMN = 24
+"""With less room than this for a row's text, the terminal's own line breaks read better."""
 
 
 def figure(value: float) -> str:
@@ -14,13 +20,59 @@ def figure(value: float) -> str:
 
 
 def seconds(value: float) -> str:
-    size, unit = next(u for u in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (0, "ns")) if value >= u[0])
-    return f"{value / (size or 1e-9):.3g} {unit}"
+    """A time in the largest unit of which it is at least one."""
+    for size, unit in ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs")):
+        if float(f"{value:.3g}") >= size:
+            return f"{value / size:.3g} {unit}"
+    return f"{value / 1e-9:.3g} ns"
 
 
 def as_table(headline: str, rows: Rows) -> str:
-    width = max((len(label) for label, _ in rows), default=0)
-    return "\n".join([headline, *(f"  {label:<{width}}  {text}" for label, text in rows)])
+    return as_text([(headline, rows)])
+
+
+def as_text(sections: Sections) -> str:
+    """Each section under its heading, with the texts of all in one column."""
+    width = max((len(label) for _, rows in sections for label, _ in rows), default=0)
+    lines = []
+    for heading, rows in sections:
+        lines += [heading, *(f"  {label:<{width}}  {text}" for label, text in rows)]
+    return "\n".join(lines)
+
+
+def as_html(sections: Sections) -> str:
+    """One table. It sets no colour, so that it suits a light notebook and a dark one."""
+
+    def cell(tag: str, text: str, style: str = "", span: int = 1) -> str:
+        style = f"text-align:left;vertical-align:top;{style}"
+        return f'<{tag} colspan="{span}" style="{style}">{html.escape(text)}</{tag}>'
+
+    (headline, _), lines = sections[0], []
+    for number, (heading, rows) in enumerate(sections):
+        if number:
+            lines.append(cell("th", heading, "padding-top:1em", span=2))
+        lines += [
+            cell("td", label, "white-space:nowrap;padding-left:1em;opacity:0.75")
+            + cell("td", text, "max-width:45em;padding-left:1em")
+            for label, text in rows
+        ]
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f"<p><strong>{html.escape(headline)}</strong></p><table>{body}</table>"
+
+
+def wrapped(text: str, width: int) -> str:
+    """A table for a terminal of this width: a long row goes on under its own text."""
+    lines = []
+    for line in text.split("\n"):
+        label = re.match(r"  .*?\S  +| +", line)
+        indent = " " * (label.end() if label else 0)
+        if len(line) <= width or width - len(indent) < _NARROWEST_COLUMN:
+            lines.append(line)
+        else:
+            lines += textwrap.wrap(
+                line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+            )
+    return "\n".join(lines)
 
 
 class Printable(ABC):
@@ -28,14 +80,12 @@ class Printable(ABC):
     def _summary(self) -> tuple[str, Rows]:
         """A headline, and labelled rows."""
 
+    def _details(self) -> Sections:
+        """Further rows, under headings of their own."""
+        return []
+
     def __str__(self) -> str:
-        return as_table(*self._summary())
+        return as_text([self._summary(), *self._details()])
 
     def _repr_html_(self) -> str:
-        headline, rows = self._summary()
-        cell = '<{0} style="text-align:left">{1}</{0}>'.format
-        body = "".join(
-            f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(text))}</tr>"
-            for label, text in rows
-        )
-        return f"<p><strong>{html.escape(headline)}</strong></p><table>{body}</table>"
+        return as_html([self._summary(), *self._details()])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -38,6 +40,11 @@ def output_option(metavar: str, text: str, required: bool = True) -> Callable[[A
     return click.option("-o", "--output", metavar=metavar, required=required, help=text)
 
 
+shot_phase_option = click.option(
+    "--shot-phase",
+    metavar="fixed|fresh",
+    help="For several shots of a complex signal: whether its phase stays, or is new at each shot.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
@@ -46,7 +53,17 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def show(result: Any, as_json: bool) -> None:
-    click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else str(result))
+    if as_json:
+        click.echo(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        show_text(str(result))
+
+
+def show_text(table: str) -> None:
+    """On a terminal, long rows are wrapped. In a pipe each row stays one line."""
+    from ..printing import wrapped
+
+    click.echo(wrapped(table, shutil.get_terminal_size().columns) if sys.stdout.isatty() else table)
 
 
 def show_figures(headline: str, figures: dict[str, Any]) -> None:
@@ -59,7 +76,7 @@ def show_figures(headline: str, figures: dict[str, Any]) -> None:
         )
         for key, value in given(figures).items()
     ]
-    click.echo(as_table(headline, rows))
+    show_text(as_table(headline, rows))
 
 
 def check_output(output: str, *inputs: str | None) -> None:

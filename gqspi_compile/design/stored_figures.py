@@ -20,7 +20,7 @@ FIGURES = (
 )  # fmt: skip
 """Each is a key of the file and an attribute of the design."""
 
-_SUMMED = (*FIGURES, "alternatives", "analysis")
+_SUMMED = (*FIGURES, "alternatives")
 
 _IDEAL_TOLERANCE = 1e-7
 _NOISY_TOLERANCE = 2e-5
@@ -31,7 +31,7 @@ _ROUNDING = 1e-9
 
 def checksum(content: Mapping[str, Any]) -> str:
     """Of the figures alone, to ten digits: a file may be laid out anew, or given another title."""
-    words = _words({key: content.get(key) for key in _SUMMED})
+    words = _words({key: content[key] for key in _SUMMED if key in content})
     return hashlib.sha256(" ".join(words).encode(errors="replace")).hexdigest()[:16]
 
 
