@@ -1,4 +1,4 @@
-"""Local processes, each on one BLAS thread."""
+"""Where work runs: threads, local processes or a Dask cluster, each on one BLAS thread."""
 
 import multiprocessing
 import os
@@ -6,11 +6,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
+from .errors import InputError
+
 Result = TypeVar("Result")
+
+_CONNECT_SECONDS = 15
+_cluster: ContextVar[Executor | None] = ContextVar("cluster", default=None)
+_task = threading.local()
 
 
 @cache
@@ -54,15 +62,80 @@ def pool(workers: int | None = None) -> Any:
     )
 
 
-def in_parallel(function: Callable[..., Result], calls: Sequence[tuple]) -> Iterator[Result]:
-    """The results of the calls, in order. A process that is itself a worker makes them in turn."""
-    if multiprocessing.parent_process() is not None:
+@contextmanager
+def dask_client(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install gqspi-compile[dask]") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
+
+
+@contextmanager
+def on_cluster(address: str | None) -> Iterator[None]:
+    """Send what `in_parallel` is given to a Dask scheduler. With no address, it stays here."""
+    if address is None:
+        yield
+        return
+    with dask_client(address) as client:
+        token = _cluster.set(client.get_executor(pure=False))
+        try:
+            yield
+        finally:
+            _cluster.reset(token)
+
+
+def stop_if_cancelled() -> None:
+    """For long work to call often, since a thread cannot be interrupted from outside."""
+    if (cancelled := getattr(_task, "cancelled", None)) is not None and cancelled.is_set():
+        raise CancelledError
+
+
+def _as_task(cancelled: threading.Event, function: Callable[..., Result], *call: Any) -> Result:
+    _task.cancelled = cancelled
+    return function(*call)
+
+
+def _on_one_thread(function: Callable[..., Result], *call: Any) -> Result:
+    with one_thread():
+        return function(*call)
+
+
+@cache
+def _threads() -> ThreadPoolExecutor:
+    from loky import cpu_count
+
+    return ThreadPoolExecutor(cpu_count())
+
+
+def in_parallel(
+    function: Callable[..., Result], calls: Sequence[tuple], *, holds_gil: bool = False
+) -> Iterator[Result]:
+    """The results of the calls, in order. A worker makes them in turn.
+
+    Threads start at once and share compiled code. Work that `holds_gil` gets processes instead.
+    """
+    cancelled, cluster = threading.Event(), _cluster.get()
+    if cluster is not None:
+        futures = [cluster.submit(_on_one_thread, function, *call) for call in calls]
+    elif multiprocessing.parent_process() is not None or hasattr(_task, "cancelled"):
         yield from (function(*call) for call in calls)
         return
-    executor = pool()
-    futures = [executor.submit(function, *call) for call in calls]
+    elif holds_gil:
+        futures = [pool().submit(function, *call) for call in calls]
+    else:
+        futures = [_threads().submit(_as_task, cancelled, function, *call) for call in calls]
     try:
         yield from (future.result() for future in futures)
     finally:
-        if not all(future.done() for future in futures):
-            executor.shutdown(wait=True, kill_workers=True)
+        cancelled.set()
+        if holds_gil and cluster is None and not all(future.done() for future in futures):
+            pool().shutdown(wait=True, kill_workers=True)
+        else:
+            for future in futures:
+                future.cancel()

@@ -1,14 +1,19 @@
 """What the solver minimises and what it caps, both linear in the response."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Complexes, Reals
-from . import Problem
+from ..arrays import Complexes, Reals, Values
+from .problem import Problem
 from .points import Points
 from .quadrature import period_size
+
+_COARSEST_PHASE = 12.0
+"""The first step of the ladder resolves a response that turns by this much across the range."""
+_LADDER_RATIO = 1.4
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,11 @@ class Linear:
 class Objective:
     """Minimise `cost`, keeping `alarm` at or below one if there is a cap."""
 
-    nodes: Reals
+    nodes: Values
     cost: Linear
     alarm: Linear | None = None
+    resolution: int = 0
+    """Its step on the ladder of `objective_at`."""
 
     @classmethod
     def of(cls, problem: Problem, bandwidth: float) -> "Objective":
@@ -85,10 +92,38 @@ class Objective:
         return self._mapped(lambda part: Linear(part(np.ones(len(self.nodes))), -part.weights))
 
     def _mapped(
-        self, change: Callable[[Linear], Linear], nodes: Reals | None = None
+        self, change: Callable[[Linear], Linear], nodes: Values | None = None
     ) -> "Objective":
         alarm = None if self.alarm is None else change(self.alarm)
-        return Objective(self.nodes if nodes is None else nodes, change(self.cost), alarm)
+        nodes = self.nodes if nodes is None else nodes
+        return replace(self, nodes=nodes, cost=change(self.cost), alarm=alarm)
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """A problem as a key by its identity. Hashing one with many samples would be slow."""
+
+    problem: Problem
+
+    def __hash__(self) -> int:
+        return id(self.problem)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.problem is self.problem
+
+
+def objective_at(problem: Problem, resolution: int) -> Objective:
+    """A ladder of ever finer points, for a search that does not know its response's bandwidth."""
+    return _step_of_ladder(_Same(problem), resolution)
+
+
+@lru_cache(maxsize=64)
+def _step_of_ladder(key: _Same, resolution: int) -> Objective:
+    kind, ends = key.problem.signal_kind, key.problem.support
+    values = kind.spanning(*ends, 2)
+    width = np.abs(values - values[:, None]).max()
+    bandwidth = _COARSEST_PHASE / width * _LADDER_RATIO**resolution
+    return replace(Objective.of(key.problem, bandwidth), resolution=resolution)
 
 
 def moments(angles: Reals, weights: Reals, degree: int) -> Complexes:

@@ -4,15 +4,28 @@ With v(x) the qubit after G, F(β) = ∫ |ψ(x)|² |⟨v(x − β)|v(x)⟩|² dx
 polynomial in e^{iu}, u = 2κβ, which one FFT evaluates over the period.
 """
 
-from collections.abc import Callable
+import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Reals, Response
 from ..circuit import Angles, Probe
 from ..circuit.ops import rotation_matrices
 from ..problem.quadrature import period_size
-from .engine import angle_gradients
+from .engine import Gradient, Layers, Pullback, angle_gradients
+
+
+def mirrored_layers(kappa: float, theta: ArrayLike, phi: ArrayLike, peak: float) -> Layers:
+    """G⁻¹ S G from the first d angles of G, whose last rotation meets its own inverse.
+
+    `peak` is 2κ times the offset.
+    """
+    d = np.size(theta)
+    angles = np.zeros((2 * d + 1, 3))
+    angles[:d, 0], angles[:d, 1], angles[d, 1] = theta, phi, np.pi
+    angles[:d:-1, 0], angles[:d:-1, 2] = theta, -angles[:d, 1] - peak
+    return Layers(angles, np.repeat([1j, -1j], d) * kappa / math.sqrt(2), d)
 
 
 def layer_inputs(rotations: Complexes) -> list[Complexes]:
@@ -42,10 +55,11 @@ def _probe_rule(kappa: float, degree: int, variance: float) -> tuple[Reals, Real
     return nodes, np.fft.irfft(np.exp(-((sd * np.arange(size // 2 + 1)) ** 2) / 2), size)
 
 
-class FourierModel:
-    """Maps [θ₀…θ_{d−1}, φ₀…φ_{d−1}, 2κ·offset] to the chance of the bit 0 over one period.
+class FourierEngine:
+    """An `Engine` for mirrored circuits, whose points are equally spaced over one period.
 
-    The last rotation of G meets its own inverse, so it is no parameter.
+    It reads the first d rotations, and the offset from the last one. Its gradient holds only along
+    changes that keep the circuit mirrored.
     """
 
     def __init__(self, kappa: float, degree: int, probe: Probe) -> None:
@@ -56,20 +70,20 @@ class FourierModel:
         # About the microseconds that one step of descent takes on a current core.
         self.work = 150 + 12 * degree + len(weights) * self.size / 35
 
-    def __call__(self, params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
-        d = self.degree
-        rotations = rotation_matrices(params[:d], params[d : 2 * d], 0.0)
+    def __call__(self, layers: Layers) -> tuple[Reals, Pullback]:
+        d, angles = self.degree, layers.angles
+        rotations, peak = rotation_matrices(*angles[:d].T), -angles[-1, 2] - angles[0, 1]
         *inputs, polynomials = layer_inputs(rotations)
         qubit = self.powers @ polynomials.T
-        shift = self.powers.conj() * np.exp(-1j * params[-1] * self.orders)
+        shift = self.powers.conj() * np.exp(-1j * peak * self.orders)
         overlap = shift * (qubit @ polynomials.conj())
         amplitude = np.fft.ifft(overlap, self.size, norm="forward")
 
-        def pullback(node_weights: Reals) -> Reals:
+        def pullback(node_weights: Reals) -> Gradient:
             by_overlap = np.fft.fft(2 * np.outer(self.weights, node_weights) * amplitude)[
                 :, : d + 1
             ]
-            by_offset = (by_overlap.conj() * overlap).sum(0).imag @ self.orders
+            by_peak = (by_overlap.conj() * overlap).sum(0).imag @ self.orders
             unshifted = by_overlap * shift.conj()
             adjoint = qubit.T @ unshifted.conj() + polynomials @ unshifted.T @ self.powers.conj()
             by_matrix, inverses = np.empty_like(rotations), rotations.conj().swapaxes(1, 2)
@@ -77,16 +91,20 @@ class FourierModel:
                 adjoint[0, :-1] = adjoint[0, 1:]
                 by_matrix[layer] = adjoint[:, :-1] @ inputs[layer].conj().T
                 adjoint = inverses[layer] @ adjoint[:, :-1]
-            angles = np.stack([params[:d], params[d : 2 * d], np.zeros(d)], 1)
-            return np.append(angle_gradients(angles, by_matrix)[:, :2].T, by_offset)
+            by_angles = np.zeros_like(angles)
+            by_angles[:d] = angle_gradients(angles[:d], by_matrix)
+            by_angles[(0, -1), (1, 2)] -= by_peak
+            return Gradient(by_angles, np.zeros_like(layers.alphas))
 
         return self.weights @ (amplitude.real**2 + amplitude.imag**2), pullback
 
 
 def spectrum_of(angles: Angles, probe: Probe) -> Complexes:
     """The paper's c_s, for s from 0 to d, with the offset included."""
-    params = np.array([*angles.theta[:-1], *angles.phi[:-1], 2 * angles.kappa * angles.offset])
-    on_period, _ = FourierModel(angles.kappa, angles.degree, probe)(params)
+    layers = mirrored_layers(
+        angles.kappa, angles.theta[:-1], angles.phi[:-1], 2 * angles.kappa * angles.offset
+    )
+    on_period, _ = FourierEngine(angles.kappa, angles.degree, probe)(layers)
     return np.fft.rfft(on_period, norm="forward")[: angles.degree + 1]
 
 

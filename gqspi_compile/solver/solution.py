@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..circuit import Angles, Circuit, Probe
-from ..problem import Problem
+from ..circuit import Angles, Circuit
+from .families.family import probe_of as probe_of
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,3 @@ class Solution:
     cost: float | None = None
     blind: "Solution | None" = None
     interrupted: bool = False
-
-
-def probe_of(problem: Problem) -> Probe:
-    return Probe(problem.probe_thermal, problem.probe_squeeze)

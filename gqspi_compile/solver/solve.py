@@ -8,9 +8,7 @@ from ..problem import Problem
 from ..problem.objective import Objective
 from ..problem.rules import has_programme
 from ..workers import one_thread
-from .families.layers import Mirrored
 from .families.mirrored_starts import bound_of, programmes
-from .search.free import solve_free
 from .search.kappa import best_kappa
 from .search.mirrored import solve_displacement, solve_nonlinear
 from .search.nelder_mead import solve_nelder_mead
@@ -52,7 +50,7 @@ def solve(
 
 def _best_of(standings: Standings, kappa: float, method: str, bound: float | None) -> Solution:
     best = standings.ranked[0]
-    angles = best.family.angles(best.params) if isinstance(best.family, Mirrored) else None
+    angles = best.family.angles(best.params)
     cost = float(best.cost) if math.isfinite(best.cost) else None
     circuit = best.family.circuit(best.params)
     return Solution(circuit, kappa, method, angles, bound, cost, interrupted=standings.interrupted)
@@ -77,7 +75,7 @@ def _given(p: Problem) -> Solution:
 def _mirrored(
     problem: Problem, kappa: float, degree: int, effort: float
 ) -> tuple[Standings, float | None, str]:
-    if problem.signal == "displacement":
+    if problem.signal_kind.is_periodic:
         return *solve_displacement(problem, kappa, degree, effort), "linear programme and descent"
     return solve_nonlinear(problem, kappa, degree, effort), None, "descent from random starts"
 
@@ -94,6 +92,8 @@ def _ideal(
     paper, _, method = _mirrored(problem, min(kappa, cap), degree, effort)
     if paper.interrupted:
         return paper, None, method
+    from .search.free import solve_free
+
     return solve_free(problem, cap, paper.ranked[0], effort), None, "descent on free kicks"
 
 

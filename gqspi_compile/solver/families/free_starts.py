@@ -1,134 +1,93 @@
 """Starting points for the free protocol.
 
-Each start spends some gates on the probe and reads its position out with a convex design. A
-quadratic or squeeze signal moves the probe in proportion to its displacement, so there the first
-gates drive it far out. Nothing here is stored or tuned to a band.
+For a real signal, each start spends some gates on the probe and reads its position out with a
+convex design. A signal with a lever moves the probe in proportion to its displacement, so there
+the first gates drive it far out. Nothing here is stored or tuned to a band.
 """
 
 import math
-from dataclasses import astuple, replace
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ...arrays import Reals
-from ...circuit import Rotate
-from ...circuit.ops import rotation_matrices
 from ...problem import Problem
 from ...problem.objective import Objective
 from ...problem.points import bulk
+from ...simulation.engine import Layers
 from ..convex import realise
 from ..convex.programme import optimum
-from ..search.descent import Candidate
-from .layers import Free, Layers
+from .edits import mutant as mutant
+from .family import Candidate
+from .free import Free
+
+_READER_KICKS = np.linspace(0.7, 1.6, 7)
+"""The kicks tried for a reader, as multiples of that whose period fits the range."""
+_READER_BLUR = 0.5
+"""The width in x that a reader expects of the probe: somewhat squeezed."""
+_SHAPING_TILTS = (0.15, 0.5, 1.0)
+_SHAPING_PERIODS = (2, 2, 3, 4)
+"""One shaping kick in so many is along x, to disentangle the qubit. The rest narrow x."""
+_SHAPING_KICKS = (0.4, 1.3)
+"""Near the vacuum's own width, where a kick reshapes it most."""
+_NUDGE = 0.04
+"""Enough to leave the saddle on which a circuit with all its kicks along the axes sits."""
 
 
-def family_of(problem: Problem, cap: float, count: int, split: int, inside: int = 0) -> Free:
-    low, high = bulk(problem)
-    if problem.signal != "displacement":
-        return Free(problem, cap, count, split, 2.0, 0.0, inside)
-    return Free(problem, cap, count, split, max(2.0, (high - low) / 4), (low + high) / 2, inside)
+class FreeStarts:
+    """Starts with kicks up to `cap`. Each convex reader is solved once."""
 
+    def __init__(self, problem: Problem, cap: float) -> None:
+        self.problem, self.cap, self.family = problem, cap, Free.of(problem, cap, 1, 0)
+        self._reader = cache(self._solve_reader)
 
-def _reader(
-    problem: Problem, drive: float, cap: float, degree: int, blur: float
-) -> tuple[float, Reals]:
-    """The best kick, and the angles, for `degree` gates that read the probe's position out.
+    def _positions(self, values: Reals, driving: int) -> Reals:
+        """Where each signal leaves the x of a probe that so many kicks drove out."""
+        kind = self.problem.signal_kind
+        driven = driving * self.cap * np.array([kind.lever.real, kind.lever.imag])
+        return (kind.matrices(values) @ driven + kind.shifts(values))[:, 0]
 
-    The probe was driven out by `drive` and is `blur` wide.
-    """
+    def _solve_reader(self, driving: int, degree: int) -> tuple[float, Reals]:
+        """The best kick, and choices of angles, for `degree` gates that read the position out."""
+        values = np.linspace(*bulk(self.problem), 50)
+        positions = self._positions(values, driving)
+        stretch = np.abs(np.diff(positions)).max() / (values[1] - values[0])
+        fitting = np.pi / max(np.ptp(positions), 1e-12)
+        kicks = np.unique(np.minimum(self.cap, _READER_KICKS * fitting))
+        objective = Objective.of(self.problem, 2 * kicks[-1] * degree * stretch)
+        at_nodes, optima = self._positions(objective.nodes, driving), {}
+        for kick in kicks.tolist():
+            folded = objective.folded(-2 * kick * at_nodes, degree).blurred(2 * kick * _READER_BLUR)
+            optima[kick] = optimum(folded, degree, density=32, tolerance=1e-3)
+        kick = min(optima, key=lambda kick: optima[kick].bound)
+        factors = realise.Factors(realise.inside_bounds(optima[kick].spectrum, 1e-4))
+        return kick, np.array(list(factors.angles(0.0)))
 
-    def position(betas: Reals) -> Reals:
-        if problem.signal == "displacement":
-            return -betas
-        return problem.signal_kind.matrices(betas)[:, 0, int(problem.signal == "quadratic")] * drive
+    def with_reader(self, count: int, split: int, rng: np.random.Generator) -> Candidate:
+        """`split` gates on the probe, then a convex design. With none, it is that design alone."""
+        lever = self.problem.signal_kind.lever
+        driving = int(rng.integers((split + 1) // 2, split + 1)) if lever else 0
+        shaping = split - driving
+        kick, choices = self._reader(driving, count - split)
+        angles = np.zeros((count + 1, 3))
+        angles[split:, :2] = choices[rng.integers(len(choices))].T
+        angles[:shaping, 0] = rng.normal(0, rng.choice(_SHAPING_TILTS), shaping)
+        angles[:shaping, 1] = rng.uniform(-np.pi, np.pi, shaping)
+        period = rng.choice(_SHAPING_PERIODS)
+        in_x = (np.arange(shaping) + rng.integers(period)) % period == 0
+        sizes = min(self.cap, rng.uniform(*_SHAPING_KICKS)) * rng.choice([-1, 1], shaping)
+        kicks = [sizes * np.where(in_x, 1, 1j), [self.cap * lever] * driving]
+        kicks.append([1j * kick] * (count - split))
+        start = self.family.member(Layers(angles, np.concatenate(kicks) / math.sqrt(2), split))
+        return nudged(start, rng) if split else start
 
-    betas = np.linspace(*bulk(problem), 50)
-    stretch = np.abs(np.diff(position(betas))).max() / (betas[1] - betas[0])
-    best = None
-    for kick in np.unique(
-        np.minimum(cap, np.linspace(0.7, 1.6, 10) * np.pi / np.ptp(position(betas)))
-    ):
-        objective = Objective.of(problem, 2 * kick * degree * stretch)
-        folded = objective.folded(-2 * kick * position(objective.nodes), degree).blurred(
-            2 * kick * blur
-        )
-        found = optimum(folded, degree, density=32, tolerance=1e-3)
-        if best is None or found.bound < best[1].bound:
-            best = kick, found
-    assert best is not None
-    factors = realise.Factors(realise.inside_bounds(best[1].spectrum, 1e-4))
-    return float(best[0]), np.array(list(factors.angles(0.0)))
-
-
-def structured_start(
-    problem: Problem, cap: float, count: int, split: int, rng: np.random.Generator
-) -> Candidate:
-    """`split` gates on the probe, then the convex design. With none, it is that design exactly."""
-    driving = 0
-    if problem.signal != "displacement":
-        driving = int(rng.integers((split + 1) // 2, split + 1))
-    shaping = split - driving
-    kick, choices = _reader(problem, driving * cap, cap, count - split, rng.uniform(0.3, 0.7))
-    angles = np.zeros((count + 1, 3))
-    angles[split:, :2] = choices[rng.integers(len(choices))].T
-    angles[:shaping, 0] = rng.normal(0, rng.choice([0.15, 0.5, 1.0]), shaping)
-    angles[:shaping, 1] = rng.uniform(-np.pi, np.pi, shaping)
-    # Kicks in p, which can narrow x, with kicks in x between them to disentangle the qubit.
-    period = rng.choice([2, 2, 3, 4])
-    in_x = (np.arange(shaping) + rng.integers(period)) % period == 0
-    sizes = min(cap, rng.uniform(0.4, 1.3)) * rng.choice([-1, 1], shaping)
-    kicks = np.concatenate(
-        [
-            sizes * np.where(in_x, 1, 1j),
-            np.full(driving, cap * (1j if problem.signal == "quadratic" else 1)),
-            np.full(count - split, 1j * kick),
-        ]
-    )
-    family = family_of(problem, cap, count, split)
-    params = family.params(Layers(angles, kicks / math.sqrt(2), split))
-    if split:
-        params = params + rng.normal(0, 0.03, len(params))
-    return Candidate(family, np.clip(params, *family.bounds))
-
-
-def as_free(paper: Candidate, cap: float) -> Candidate:
-    """A circuit of the paper's form, as a member of the free family."""
-    layers = paper.family.layers(paper.params)
-    family = family_of(
-        paper.family.problem, cap, len(layers.alphas), layers.split, paper.family.inside
-    )
-    return Candidate(family, family.params(layers))
+    def like(self, other: Candidate) -> Candidate:
+        """A circuit of another family, such as the paper's, as a free one."""
+        family = replace(self.family, inside=other.family.inside)
+        return family.member(other.family.layers(other.params))
 
 
 def nudged(candidate: Candidate, rng: np.random.Generator) -> Candidate:
-    """Off the saddle on which a circuit with all its kicks along one axis sits."""
-    params = candidate.params + rng.normal(0, 0.05, len(candidate.params))
+    params = candidate.params + rng.normal(0, _NUDGE, len(candidate.params))
     return Candidate(candidate.family, np.clip(params, *candidate.family.bounds))
-
-
-def mutant(leader: Candidate, rng: np.random.Generator) -> Candidate:
-    """The leader with one gate moved: two neighbours fuse, and a small new kick goes elsewhere.
-
-    Neighbours fuse most readily where the rotation between them hardly tilts the qubit's axis.
-    """
-    family = leader.family
-    assert isinstance(family, Free)
-    angles, alphas, split = family.layers(leader.params)[:3]
-    rotations, kicks = list(rotation_matrices(*angles.T)), alphas.tolist()
-    sizes, tilt = np.abs(alphas), np.abs(np.sin(2 * angles[:-1, 0]))
-    before = np.append(np.inf, sizes[:-1])
-    before[split : split + 1] = np.inf
-    harm = np.where(sizes <= before, sizes * np.where(np.isfinite(before), tilt, 1), before * tilt)
-    gone = int(np.argmin((harm + 0.1 * sizes.mean()) * rng.exponential(size=len(harm))))
-    if np.isfinite(before[gone]):
-        kicks[gone - 1] += np.cos(2 * angles[gone, 0]) * kicks[gone]
-    rotations[gone : gone + 2] = [rotations[gone + 1] @ rotations[gone]]
-    del kicks[gone]
-    split -= gone < split
-    place, basis = int(rng.integers(len(rotations))), Rotate(*rng.uniform(0, np.pi, 3)).matrix
-    rotations[place : place + 1] = [basis @ rotations[place], basis.conj().T]
-    kicks.insert(place, 0.2 * sizes.mean() * np.exp(2j * np.pi * rng.random()))
-    split += place < split or (place == split and rng.random() < 0.5)
-    family = replace(family, split=min(int(split), family.count - 1))
-    angles = np.array([astuple(Rotate.from_matrix(matrix)) for matrix in rotations])
-    return Candidate(family, family.params(Layers(angles, np.array(kicks), family.split)))

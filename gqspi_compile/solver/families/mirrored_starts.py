@@ -16,8 +16,8 @@ from ..convex import realise
 from ..convex.factor import values
 from ..convex.programme import Optimum, optimum
 from ..convex.strip import strip_layers
-from ..search.descent import Candidate
-from .layers import Mirrored
+from .family import Candidate
+from .mirrored import Mirrored
 
 NEAR_BOUND = 8e-4
 """A design this close to the bound, relatively, has nothing left to gain from more work."""
@@ -43,15 +43,21 @@ def bound_of(optima: dict[int, Optimum]) -> float:
     return min(found.bound for found in optima.values())
 
 
-def random_start(family: Mirrored, rng: np.random.Generator) -> Candidate:
+def _wanting_zero(objective: Objective) -> Reals:
+    """The nodes at which the bit 0 lowers the cost by more than the ripple of a folded edge."""
+    weights = objective.cost.weights
+    return objective.nodes[weights < weights.min() / 4].real
+
+
+def random_start(family: Mirrored, objective: Objective, rng: np.random.Generator) -> Candidate:
     """Rotations of any size, or mostly small ones, as good designs have."""
     d = family.degree
     theta = rng.normal(0, rng.choice([1.5 / math.sqrt(d), 1.0]), d)
     theta[0] = rng.uniform(0, np.pi / 2)
-    band = np.clip(
-        family.problem.bands[rng.integers(len(family.problem.bands))], *family.problem.support
-    )
-    peak = rng.uniform(-np.pi, np.pi) if family.inside else 2 * family.kappa * rng.uniform(*band)
+    # The circuit gives the bit 0 at its peak, so that starts where the bit 0 is the right answer.
+    peak = rng.uniform(-np.pi, np.pi)
+    if not family.inside and len(wanted := _wanting_zero(objective)):
+        peak = rng.choice(wanted) + rng.uniform(-np.pi, np.pi) / len(objective.nodes)
     params = np.concatenate([theta, rng.uniform(-np.pi, np.pi, d), [peak]])
     return Candidate(family, np.clip(params, *family.bounds))
 

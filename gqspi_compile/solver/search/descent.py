@@ -1,36 +1,36 @@
-"""Local descent on a objective by L-BFGS-B, with the cap held by an augmented Lagrangian."""
+"""Local descent on an objective, with the false-alarm cap held by an augmented Lagrangian."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Reals
 from ...problem.objective import Objective
-from ..families.layers import Family
+from ...simulation.engine import Engine
+from ...workers import stop_if_cancelled
+from ..families.family import Candidate, Family
+from .minimisers import Minimiser, limited_memory
 
 Model = Callable[[Reals], tuple[Reals, Callable[[Reals], Reals]]]
-"""Maps parameters to the chance of 0 at the objective's points, and to a pullback."""
+"""An engine seen through a family: from parameters to probabilities, and back to a gradient."""
 
 CAP_MARGIN = 2e-5
 """Descent aims this far, relatively, below the cap, so that rounding cannot break it."""
 _STIFFNESS = 4.0
+"""Of the penalty on the logarithm of the false alarms. A stiffer one slows the descent."""
+_CAP_STAGES = 4
+"""The multiplier is corrected after each."""
+_CAP_NEWTON_STEPS = 8
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """A member of a family. `excess` is the logarithm by which it breaks the cap, or zero."""
+def model_of(family: Family, engine: Engine) -> Model:
+    def model(params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
+        p_zero, pullback = engine(family.layers(params))
+        return p_zero, lambda weights: family.gradient(params, pullback(weights))
 
-    family: Family
-    params: Reals
-    cost: float = math.inf
-    excess: float = 0.0
-    multiplier: float = 0.1
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return self.excess, self.cost
+    return model
 
 
 class _Tracker:
@@ -38,10 +38,11 @@ class _Tracker:
 
     def __init__(self, start: Candidate, model: Model, objective: Objective) -> None:
         self.model, self.objective, self.multiplier = model, objective, start.multiplier
-        self.best = replace(start, cost=math.inf, excess=math.inf)
-        self.violation = 0.0
+        self.best, self.rank = start.params, (math.inf, math.inf)
+        self.violation, self.scale = 0.0, 1 / objective.scale
 
-    def __call__(self, params: Reals) -> tuple[float, Reals]:
+    def visit(self, params: Reals) -> tuple[float, Callable[[], Reals]]:
+        stop_if_cancelled()
         p_zero, pullback = self.model(params)
         cost = value = self.objective.cost(p_zero)
         weights, excess = self.objective.cost.weights, 0.0
@@ -52,43 +53,44 @@ class _Tracker:
             value += force**2 / (2 * _STIFFNESS)
             weights = weights + force / alarm * self.objective.alarm.weights
             excess = max(0.0, self.violation - CAP_MARGIN / 2)
-        if (excess, cost) < self.best.rank:
-            self.best = replace(self.best, params=params.copy(), cost=cost, excess=excess)
-        return value, pullback(weights)
+        if (excess, cost) < self.rank:
+            self.best, self.rank = params.copy(), (excess, cost)
+        return value, lambda: pullback(weights)
+
+    def __call__(self, params: Reals) -> tuple[float, Reals]:
+        value, gradient = self.visit(params)
+        return self.scale * value, self.scale * gradient()
 
 
-def descend(start: Candidate, model: Model, objective: Objective, iterations: int) -> Candidate:
+def descend(
+    start: Candidate,
+    model: Model,
+    objective: Objective,
+    iterations: int,
+    minimise: Minimiser = limited_memory,
+) -> Candidate:
     """The best point met within `iterations` steps of `start`, which may be zero."""
-    objective = objective.reading(start.family.inside)
-    tracker, params = _Tracker(start, model, objective), start.params
-    tracker(params)
-    if iterations == 0:
-        return tracker.best
-    from scipy.optimize import Bounds, minimize
-
-    low, high = start.family.bounds
-    scale = 1 / objective.scale
-
-    def scaled(point: Reals) -> tuple[float, Reals]:
-        value, gradient = tracker(point)
-        return scale * value, scale * gradient
-
-    stages = 1 if objective.alarm is None else 4
-    options = {"maxiter": -(-iterations // stages), "maxcor": 30, "ftol": 1e-13, "gtol": 1e-8}
-    options["maxfun"] = 2 * options["maxiter"] + 10
-    for _ in range(stages):
-        params = minimize(
-            scaled, params, jac=True, method="L-BFGS-B", bounds=Bounds(low, high), options=options
-        ).x
-        if objective.alarm is not None:
-            tracker(params)
+    objective, bounds = objective.reading(start.family.inside), start.family.bounds
+    tracker, params, curvature = _Tracker(start, model, objective), start.params, start.curvature
+    tracker.visit(params)
+    if iterations and objective.alarm is None:
+        params, curvature = minimise(tracker, params, bounds, iterations, curvature)
+    elif iterations:
+        for _ in range(_CAP_STAGES):
+            share = math.ceil(iterations / _CAP_STAGES)
+            params, curvature = minimise(tracker, params, bounds, share, curvature)
+            tracker.visit(params)
             tracker.multiplier = max(0.0, tracker.multiplier + _STIFFNESS * tracker.violation)
-    for _ in range(8 if objective.alarm is not None else 0):
-        if abs(tracker.violation) < CAP_MARGIN / 2:
-            break
-        params = np.clip(params - _towards_cap(model, objective, params, low < high), low, high)
-        tracker(params)
-    return replace(tracker.best, multiplier=tracker.multiplier)
+        for _ in range(_CAP_NEWTON_STEPS):
+            if abs(tracker.violation) < CAP_MARGIN / 2:
+                break
+            step = _towards_cap(model, objective, params, np.less(*bounds))
+            tracker.visit(params := np.clip(params - step, *bounds))
+    excess, cost = tracker.rank
+    return replace(
+        start, params=tracker.best, cost=cost, excess=excess,
+        multiplier=tracker.multiplier, curvature=curvature,
+    )  # fmt: skip
 
 
 def _towards_cap(model: Model, objective: Objective, params: Reals, movable: np.ndarray) -> Reals:

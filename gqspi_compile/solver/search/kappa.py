@@ -15,19 +15,18 @@ from ...problem import Problem
 from ...problem.objective import Objective
 from ...problem.points import bulk
 from ...progress import progress
+from ..families.family import probe_of
 from ..families.mirrored_starts import bound_of, programmes
-from ..solution import probe_of
 
 Rank = Callable[[float], tuple[float, float]]
 """Solves roughly at a κ, and gives the excess over the cap and the cost."""
 
-# In scans, the best κ·√(d·|β|) lay near these values, in a dip about one step wide.
-_TYPICAL = {"quadratic": 1.0, "squeeze": 3.5}
+# In scans, the best κ lay near the signal's typical kick, in a dip about one step wide.
 _STEP, _FARTHEST = 1.25, 4
 
 
 def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
-    if problem.signal != "displacement":
+    if not problem.signal_kind.is_periodic:
         return _walked(problem, degree, rank)
     kappas = promising_kappas(problem, degree)
     return kappas[0] if len(kappas) == 1 else min(kappas, key=rank)
@@ -36,7 +35,7 @@ def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
 def _walked(problem: Problem, degree: int, rank: Rank) -> float:
     """With no programme to scan, step outwards from a typical κ until the cost rises both ways."""
     low, high = bulk(problem)
-    typical = _TYPICAL[problem.signal] / math.sqrt(max(degree, 3) * max(-low, high, 0.5))
+    typical = problem.signal_kind.typical_kick / math.sqrt(max(degree, 3) * max(-low, high, 0.5))
 
     @cache
     def score(steps: float) -> tuple[float, float]:

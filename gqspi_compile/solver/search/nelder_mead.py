@@ -1,16 +1,17 @@
 """The paper's method, for comparison: Nelder–Mead from a random start, to a tolerance of 1e-5."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...arrays import Reals
 from ...problem import Problem
 from ...problem.objective import Objective
 from ...progress import progress
-from ...simulation.fourier import FourierModel
-from ..families.layers import Mirrored
-from ..solution import probe_of
-from . import grid_model
-from .descent import Candidate, Model
+from ...simulation.fourier import FourierEngine
+from ..families.family import Candidate, probe_of
+from ..families.mirrored import Mirrored
+from .descent import Model, model_of
 from .tournament import Standings, ranked
 
 TOLERANCE = 1e-5
@@ -26,11 +27,12 @@ def solve_nelder_mead(problem: Problem, kappa: float, degree: int, effort: float
 
 def _objective(start: Candidate, family: Mirrored) -> tuple[Model, Objective]:
     problem, kappa, degree = family.problem, family.kappa, family.degree
-    if problem.signal != "displacement":
-        return grid_model.fitted(start)[::-1]
-    return FourierModel(kappa, degree, probe_of(problem)), Objective.periodic(
-        problem, kappa, degree
-    )
+    if not problem.signal_kind.is_periodic:
+        from .ideal import FINE
+
+        return replace(FINE, precision=np.float64).fit(start)[::-1]
+    engine = FourierEngine(kappa, degree, probe_of(problem))
+    return model_of(family, engine), Objective.periodic(problem, kappa, degree)
 
 
 def _simplex(start: Candidate, model: Model, objective: Objective) -> Candidate:

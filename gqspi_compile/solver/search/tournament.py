@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from ...progress import progress
-from .descent import Candidate
+from ...workers import in_parallel
+from ..families.family import Candidate
 
 Improve = Callable[[Candidate, int], Candidate]
 """Runs up to so many iterations from a candidate."""
@@ -28,6 +29,7 @@ def tournament(
     rounds: Sequence[tuple[int, int]],
     *,
     parallel: bool = False,
+    holds_gil: bool = False,
 ) -> Standings:
     """Each round keeps so many of the field and runs so many iterations on each.
 
@@ -40,7 +42,7 @@ def tournament(
             for number, (size, iterations) in enumerate(rounds):
                 field = ranked(field) if number else field
                 field, retired = field[:size], retired + field[size:]
-                for i, result in enumerate(_each(improve, field, iterations, parallel)):
+                for i, result in enumerate(_each(improve, field, iterations, parallel, holds_gil)):
                     field[i] = result
                     advance(iterations)
     except KeyboardInterrupt:
@@ -49,10 +51,10 @@ def tournament(
 
 
 def _each(
-    improve: Improve, field: list[Candidate], iterations: int, parallel: bool
+    improve: Improve, field: list[Candidate], iterations: int, parallel: bool, holds_gil: bool
 ) -> Iterable[Candidate]:
     if not parallel:
         return (improve(candidate, iterations) for candidate in list(field))
-    from ...workers import in_parallel
-
-    return in_parallel(improve, [(candidate, iterations) for candidate in field])
+    return in_parallel(
+        improve, [(candidate, iterations) for candidate in field], holds_gil=holds_gil
+    )

@@ -1,0 +1,68 @@
+"""Descent on ideal gates, with the compiled engine on a grid fitted to each candidate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Reals
+from ...problem.objective import Objective
+from ...simulation.coordinates import Coordinates
+from ...simulation.engine import Layers
+from ...simulation.grid import probe_radius
+from ...simulation.pure.engine import PureEngine, kick_maps
+from ..families.family import Candidate, probe_of
+from . import refit
+from .descent import Model, model_of
+
+_NOISE_SDS = 5
+"""The grid holds a signal this far out in its own noise."""
+_CHECKS = 7
+_GROWTH, _MARGIN = 1.05, 0.5
+"""The room on the grid for a state to spread during a round: a factor, and then a distance."""
+_LEAST_SHARE = 0.6
+"""Of the probe's radius, which no extent falls below."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The density left off the grid, the error allowed to the points, and the arithmetic."""
+
+    tail: float
+    tolerance: float
+    precision: type[np.floating] = np.float32
+
+    def extents(self, candidate: Candidate, layers: Layers) -> Reals:
+        """How far a grid must reach, measured on one that holds every branch."""
+        problem = candidate.family.problem
+        kind, probe, noise = problem.signal_kind, probe_of(problem), problem.signal_noise
+        low, high = np.add(problem.support, [-_NOISE_SDS * noise, _NOISE_SDS * noise])
+        # A shift changes only the phases of the branches, so any few values show their reach.
+        checks, start = kind.spanning(low, high, _CHECKS), Coordinates.of(probe)
+        parts = np.stack([layers.alphas.real, layers.alphas.imag])
+        before = np.abs(kick_maps(start)[:, :2] @ parts[:, : layers.split])
+        after = np.abs(kick_maps(start.signalled(kind, checks))[:, :2] @ parts[:, layers.split :])
+        in_p, in_x = before[0].sum(1) + after.sum(2).max(0)
+        radius = probe_radius(probe)
+        wide = PureEngine(kind, probe, checks, radius + np.array([in_x, in_p]), self.precision)
+        return _GROWTH * np.maximum(wide.reach(layers, self.tail), _LEAST_SHARE * radius) + _MARGIN
+
+    def fit(self, candidate: Candidate) -> tuple[Objective, Model]:
+        family = candidate.family
+        kind, probe = family.problem.signal_kind, probe_of(family.problem)
+        extents = self.extents(candidate, family.layers(candidate.params))
+        return refit.resolved_objective(
+            candidate,
+            lambda values: model_of(
+                family, PureEngine(kind, probe, values, extents, self.precision)
+            ),
+            self.tolerance,
+        )
+
+    def improve(self, candidate: Candidate, iterations: int) -> Candidate:
+        return refit.improve(candidate, iterations, self.fit)
+
+
+ROUGH = Accuracy(tail=1e-4, tolerance=2e-3)
+"""Enough to tell basins apart."""
+FINE = Accuracy(tail=1e-7, tolerance=1e-5)
+"""For the last rounds, whose cost a second route confirms."""

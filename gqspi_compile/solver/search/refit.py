@@ -1,0 +1,66 @@
+"""Descend on a model that is only as fine as the candidate needs.
+
+An optimiser exploits any coarseness. So the model and its points are fitted afresh to each
+candidate before a round of descent, and again to judge what the round returns.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from ...arrays import Reals, Values
+from ...errors import InputError
+from ...problem.objective import Objective, objective_at
+from ..families.family import Candidate
+from .descent import Model, descend
+from .minimisers import dense
+
+Fit = Callable[[Candidate], tuple[Objective, Model]]
+_AnyModel = TypeVar("_AnyModel", bound=Model)
+
+_STEPS_BACK_UNDER_CAP = 8
+"""A finer model moves the false alarms a little, and so many steps restore the cap."""
+_SQUARE_SHARE = 0.01
+"""Σ|w|·p² swings twice as fast as the cost, and so does not settle by accident. It need settle
+only this much as well.
+"""
+
+
+def resolved_objective(
+    candidate: Candidate, model_at: Callable[[Values], _AnyModel], tolerance: float
+) -> tuple[Objective, _AnyModel]:
+    """The coarsest points that two finer sets confirm, and the model on them."""
+    problem, resolution = candidate.family.problem, candidate.resolution
+    trail: list[tuple[Objective, _AnyModel, Reals]] = []
+    while len(trail) < 3 or np.ptp([figures for *_, figures in trail[-3:]], 0).max() > tolerance:
+        objective = objective_at(problem, resolution + len(trail))
+        model = model_at(objective.nodes)
+        p_zero, weights = model(candidate.params)[0], objective.cost.weights / objective.scale
+        figures = [weights @ p_zero, _SQUARE_SHARE * np.abs(weights) @ p_zero**2]
+        if objective.alarm is not None:
+            figures.append(objective.alarm(p_zero) / np.abs(objective.alarm.weights).sum())
+        trail.append((objective, model, np.array(figures)))
+    return trail[-2][:2]
+
+
+def improve(candidate: Candidate, iterations: int, fit: Fit) -> Candidate:
+    """Descend, and judge the result by a model fitted to where it ended."""
+
+    def on_fitted(start: Candidate) -> tuple[Candidate, Model, Objective]:
+        objective, model = fit(start)
+        return replace(start, resolution=max(0, objective.resolution - 1)), model, objective
+
+    first = on_fitted(candidate)
+    start = descend(*first, 0)
+    if iterations == 0:
+        return start
+    moved = descend(*first, iterations, dense)
+    try:
+        last = on_fitted(moved)
+    except InputError:
+        return start  # It has grown too large to judge, so it cannot be trusted.
+    judged = descend(*last, 0 if last[2].alarm is None else _STEPS_BACK_UNDER_CAP, dense)
+    unmoved = replace(start, multiplier=moved.multiplier, resolution=judged.resolution)
+    return min(judged, unmoved, key=lambda one: one.rank)
