@@ -5,6 +5,7 @@ Backends and exporters read these types. Formulas are in each gate's docstring.
 
 from .angles import Angles
 from .circuit import Circuit, Probe
+from .miscalibration import Miscalibration
 from .ops import CD, ECD, Decay, Measure, Op, PhaseZ, Pulse, QubitGate, Rotate, Signal, Timed, Turn
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Circuit",
     "Decay",
     "Measure",
+    "Miscalibration",
     "Op",
     "PhaseZ",
     "Probe",

@@ -9,6 +9,7 @@ from ..arrays import Reals
 from ..device import Device
 from ..errors import InputError
 from ..signals import SignalKind, kind_of
+from .miscalibration import Miscalibration, gauss_rule, with_drive_errors
 from .ops import (
     CD,
     ECD,
@@ -48,6 +49,7 @@ class Circuit:
     `inside` is the reported bit that means "inside". With `pulsed_on`, the circuit runs as that
     device's waveforms, and the decay among `ops` only approximates what they do. The errors are
     the relative standard deviations of the two drives' amplitudes, drawn once for each shot.
+    `miscalibration` is one such draw, for the waveforms: gates take theirs into `ops`.
     """
 
     ops: tuple[Op, ...]
@@ -56,6 +58,7 @@ class Circuit:
     pulsed_on: Device | None = None
     rotation_error: float = 0.0
     kick_error: float = 0.0
+    miscalibration: Miscalibration = Miscalibration()  # noqa: RUF009 (it is frozen)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ops", tuple(self.ops))
@@ -113,10 +116,41 @@ class Circuit:
             Turn(op.angle + op.spread * draw) if isinstance(op, Turn) else op for op in self.ops
         )
 
+    @property
+    def is_miscalibrated(self) -> bool:
+        """Whether a drive's amplitude depends on the shot."""
+        return bool(self.rotation_error or self.kick_error)
+
+    def nominal(self) -> "Circuit":
+        """The circuit when both drives have just the amplitudes asked for."""
+        return replace(self, rotation_error=0.0, kick_error=0.0, miscalibration=Miscalibration())
+
+    def miscalibrated(self, rotation: float, kick: float) -> "Circuit":
+        """The circuit of one shot, whose qubit pulses and kicks are too strong by these shares."""
+        if self.pulsed_on is not None:
+            return replace(self.nominal(), miscalibration=Miscalibration(rotation, kick))
+        return self.nominal().with_ops(with_drive_errors(self.ops, rotation, kick))
+
+    def miscalibrations(self, nodes: int = 7) -> list[tuple[float, "Circuit"]]:
+        """Weights and circuits that average over the stated errors, with `nodes` for each."""
+        if not self.is_miscalibrated:
+            return [(1.0, self)]
+        return [
+            (weight * other, self.miscalibrated(rotation, kick))
+            for rotation, weight in gauss_rule(self.rotation_error, nodes)
+            for kick, other in gauss_rule(self.kick_error, nodes)
+        ]
+
+    def at_gate_level(self) -> "Circuit":
+        """The circuit as gates with noise between them, which only approximates waveforms."""
+        rotation, kick = self.miscalibration.rotation, self.miscalibration.kick
+        ops = tuple(with_drive_errors(self.ops, rotation, kick))
+        return replace(self, ops=ops, pulsed_on=None, miscalibration=Miscalibration())
+
     def noiseless(self) -> "Circuit":
-        """The gates and the known turns alone: no decay, no drift and no readout error."""
-        gates = self.drawn(0.0).gates[:-1]
-        return self.with_ops([*(op for op in gates if not isinstance(op, Decay)), Measure()])
+        """The gates and the known turns alone: no decay, drift, miscalibration or readout error."""
+        gates = [op for op in self.drawn(0.0).gates[:-1] if not isinstance(op, Decay)]
+        return self.nominal().with_ops([*gates, Measure()])
 
     def p_inside(self, p_zero: Reals) -> Reals:
         """The chance of reporting "inside", given the chance that the qubit ends in |0⟩."""

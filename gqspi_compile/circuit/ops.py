@@ -2,14 +2,17 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Reals
 from ..signals import SignalKind, kind_of
+
+NEGLIGIBLE = 1e-13
+"""An angle or a matrix entry this small is rounding."""
 
 
 def rotation_matrices(theta: ArrayLike, phi: ArrayLike, lam: ArrayLike) -> Complexes:
@@ -20,6 +23,19 @@ def rotation_matrices(theta: ArrayLike, phi: ArrayLike, lam: ArrayLike) -> Compl
     matrices[..., 0, 0], matrices[..., 0, 1] = left * right * cos, left * sin
     matrices[..., 1, 0], matrices[..., 1, 1] = right * sin, -cos
     return matrices
+
+
+def pulse_form(matrices: Complexes) -> tuple[Reals, Reals, Reals]:
+    """The angle, axis and z for which each 2×2 unitary is `Pulse(angle, axis)`, then `PhaseZ(z)`.
+
+    The angle is in [0, π]. At either end any axis would serve, and it is zero.
+    """
+    a, b, c, d = (matrices[..., row, column] for row in (0, 1) for column in (0, 1))
+    cos, sin = np.abs(d), np.abs(c)
+    axis = np.where(np.minimum(cos, sin) > NEGLIGIBLE, np.angle(1j * c * np.conj(d)), 0.0)
+    undo = 1j * sin * np.exp(1j * axis)
+    z = np.angle((d * cos - c * np.conj(undo)) * np.conj(a * cos + b * undo))
+    return 2 * np.arctan2(sin, cos), axis, z
 
 
 @dataclass(frozen=True)
@@ -139,7 +155,7 @@ class Decay:
     """Markovian noise, as rates times a duration. The jump operators are
 
     √(loss + heating)·a, √heating·a†, √(2·dephasing)·n on the oscillator, and
-    √relaxation·|0⟩⟨1|, √(qubit_dephasing/2)·Z on the qubit.
+    √relaxation·|0⟩⟨1|, √excitation·|1⟩⟨0|, √(qubit_dephasing/2)·Z on the qubit.
     """
 
     loss: float = 0.0
@@ -147,6 +163,7 @@ class Decay:
     dephasing: float = 0.0
     relaxation: float = 0.0
     qubit_dephasing: float = 0.0
+    excitation: float = 0.0
 
     def __add__(self, other: "Decay") -> "Decay":
         return Decay(**{name: rate + getattr(other, name) for name, rate in vars(self).items()})
@@ -156,7 +173,15 @@ class Decay:
 
     @property
     def on_qubit(self) -> bool:
-        return bool(self.relaxation or self.qubit_dephasing)
+        return bool(self.relaxation or self.excitation or self.qubit_dephasing)
+
+    @property
+    def oscillator_part(self) -> "Decay":
+        return Decay(self.loss, self.heating, self.dephasing)
+
+    @property
+    def qubit_part(self) -> "Decay":
+        return replace(self, loss=0.0, heating=0.0, dephasing=0.0)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Small transformations from circuit to circuit, one to a file."""
 
 from .compensate_turns import compensate_turns
-from .dephasing import add_dephasing
+from .dephasing import add_dephasing, add_gate_turns
 from .echo import to_echoed
 from .lower import as_run, lower
 from .merge_rotations import merge_rotations
@@ -12,6 +12,7 @@ from .virtual_z import virtual_z
 
 __all__ = [
     "add_dephasing",
+    "add_gate_turns",
     "add_noise",
     "as_run",
     "compensate_turns",

@@ -21,8 +21,8 @@ def compensate_turns(circuit: Circuit) -> Circuit:
         if isinstance(op, Turn):
             turned += op.angle
         elif isinstance(op, CD):
-            op = CD(op.alpha * cmath.exp(-1j * turned), op.axis)
+            op = replace(op, alpha=op.alpha * cmath.exp(-1j * turned))
         elif isinstance(op, ECD):
-            op = ECD(op.b * cmath.exp(-1j * turned))
+            op = replace(op, b=op.b * cmath.exp(-1j * turned))
         ops.append(op)
-    return Circuit(tuple(ops), circuit.inside, probe)
+    return replace(circuit, ops=tuple(ops), probe=probe)

@@ -30,3 +30,13 @@ def add_dephasing(
         stray = [next(upcoming), *jitter] if isinstance(op, Entangler) else []
         ops += [op, *stray] if signalled else [*stray, op]
     return circuit.with_ops(ops)
+
+
+def add_gate_turns(circuit: Circuit, angle: float) -> Circuit:
+    """Turn by half of `angle` on each side of every entangler, as a device that turns during it."""
+    half = Turn(angle / 2)
+    return circuit.with_ops(
+        part
+        for op in circuit.ops
+        for part in ((half, op, half) if isinstance(op, Entangler) else (op,))
+    )

@@ -9,5 +9,5 @@ def to_echoed(circuit: Circuit) -> Circuit:
     """CD(α) is ECD(2α) and then a flip, which `merge_rotations` folds into the next rotation."""
     ops: list[Op] = []
     for op in to_axis(circuit, "z").ops:
-        ops += [ECD(2 * op.alpha), FLIP] if isinstance(op, CD) else [op]
+        ops += [ECD(2 * op.alpha, op.displacement), FLIP] if isinstance(op, CD) else [op]
     return circuit.with_ops(ops)

@@ -4,7 +4,7 @@ from ..circuit import Circuit
 from ..device import Device
 from ..problem import Problem
 from .compensate_turns import compensate_turns
-from .dephasing import add_dephasing
+from .dephasing import add_dephasing, add_gate_turns
 from .echo import to_echoed
 from .merge_rotations import merge_rotations
 from .noise import add_noise
@@ -13,18 +13,22 @@ from .to_axis import to_axis
 from .virtual_z import virtual_z
 
 
+def to_native_entanglers(circuit: Circuit, device: Device) -> Circuit:
+    """The first half of `lower`. It keeps each qubit gate, and adds fixed ones beside the kicks."""
+    circuit = split_kicks(circuit, device.max_kick)
+    if device.entangler == "ecd":
+        return to_echoed(circuit)
+    return to_axis(circuit, "x" if device.entangler == "cd-x" else "z")
+
+
 def lower(circuit: Circuit, device: Device) -> Circuit:
     """The circuit in the device's native gates, with the same response.
 
     Every known turn is compensated, and stays in the circuit as a `Turn` that nature applies.
     """
-    circuit = split_kicks(circuit, device.max_kick)
-    if device.entangler == "ecd":
-        circuit = to_echoed(circuit)
-    else:
-        circuit = to_axis(circuit, "x" if device.entangler == "cd-x" else "z")
+    circuit = to_native_entanglers(circuit, device)
     if device.turn_per_gate:
-        circuit = add_dephasing(circuit, device.turn_per_gate)
+        circuit = add_gate_turns(circuit, device.turn_per_gate)
     return virtual_z(merge_rotations(compensate_turns(circuit)))
 
 

@@ -3,9 +3,7 @@
 import numpy as np
 
 from ..circuit import Circuit, Op, QubitGate, Rotate
-from ..circuit.ops import spares_qubit
-
-NEGLIGIBLE = 1e-13
+from ..circuit.ops import NEGLIGIBLE, spares_qubit
 
 
 def merge_rotations(circuit: Circuit) -> Circuit:

@@ -1,6 +1,7 @@
 """Split a kick that is too large into equal parts."""
 
 import math
+from dataclasses import replace
 
 from ..circuit import CD, ECD, Circuit, Op
 from ..circuit.ops import FLIP
@@ -25,10 +26,10 @@ def split_kicks(circuit: Circuit, max_kick: float | None) -> Circuit:
     for op in circuit.ops:
         if isinstance(op, CD):
             parts = parts_of(op.kick, max_kick)
-            ops += [CD(op.alpha / parts, op.axis)] * parts
+            ops += [replace(op, alpha=op.alpha / parts)] * parts
         elif isinstance(op, ECD):
             parts = parts_of(op.kick, max_kick)
-            step: list[Op] = [ECD(op.b / parts), FLIP]
+            step: list[Op] = [replace(op, b=op.b / parts), FLIP]
             ops += (step * parts)[:-1]
         else:
             ops.append(op)

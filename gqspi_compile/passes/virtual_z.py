@@ -2,9 +2,8 @@
 
 import math
 
-from ..circuit import CD, ECD, Circuit, Measure, Op, PhaseZ, Pulse, QubitGate, Rotate
-from ..circuit.ops import spares_qubit
-from .merge_rotations import NEGLIGIBLE
+from ..circuit import CD, ECD, Circuit, Measure, Op, PhaseZ, Pulse, QubitGate
+from ..circuit.ops import NEGLIGIBLE, pulse_form, spares_qubit
 
 
 def _commutes_with_z(op: Op) -> bool:
@@ -20,12 +19,10 @@ def virtual_z(circuit: Circuit) -> Circuit:
     carried = 0.0
     for op in circuit.ops:
         if isinstance(op, QubitGate):
-            # R(θ, φ, λ) ∝ PhaseZ(π − φ − λ)·Pulse(2θ, λ − π/2).
-            rotation = Rotate.from_matrix(op.matrix @ PhaseZ(carried).matrix)
-            carried = math.remainder(math.pi - rotation.phi - rotation.lam, 2 * math.pi)
-            if rotation.theta > NEGLIGIBLE:
-                axis = math.remainder(rotation.lam - math.pi / 2, 2 * math.pi)
-                ops.append(Pulse(2 * rotation.theta, axis))
+            angle, axis, z = map(float, pulse_form(op.matrix))
+            if angle > 2 * NEGLIGIBLE:
+                ops.append(Pulse(angle, math.remainder(axis - carried, 2 * math.pi)))
+            carried = math.remainder(carried + z, 2 * math.pi)
             continue
         if isinstance(op, ECD):
             carried = -carried

@@ -1,13 +1,15 @@
 """Operators in a truncated Fock basis, and how many levels a circuit needs."""
 
+import cmath
 import math
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complexes, Reals
+from ..arrays import Complexes, Reals, Values
 from ..circuit import CD, Circuit, Probe, QubitGate, Signal, Turn
+from ..signals import SignalKind
 from .grid import Z, photon_numbers, thermal_weights
 
 FrameName = Literal["laboratory", "displaced"]
@@ -23,15 +25,15 @@ def position_basis(cutoff: int) -> tuple[Reals, Reals]:
     return np.linalg.eigh(lowering(cutoff).T / math.sqrt(2))
 
 
-@lru_cache(maxsize=8)
-def signal_basis(kind: str, cutoff: int) -> tuple[Reals, Complexes]:
-    """Eigenvalues and eigenvectors of the H for which the signal is e^{iβH}."""
-    levels = np.arange(cutoff)[:, None]
-    if kind == "squeeze":
-        values, vectors = np.linalg.eigh(np.linalg.matrix_power(lowering(cutoff).T, 2) / 2)
-        return values, np.exp(0.25j * np.pi * levels) * vectors
-    values, vectors = position_basis(cutoff)
-    return values if kind == "displacement" else values**2, 1j ** (levels % 4) * vectors
+@lru_cache(maxsize=16)
+def signal_basis(kind: SignalKind, cutoff: int) -> tuple[Reals, Complexes]:
+    """Eigenvalues and eigenvectors of the H for which a real value β acts as e^{iβH}."""
+    return np.linalg.eigh(kind.generator(lowering(cutoff), lowering(cutoff).T).astype(complex))
+
+
+def signal_matrix(kind: SignalKind, value: complex, cutoff: int) -> Complexes:
+    """The signal at one value."""
+    return _signalled(np.eye(cutoff, dtype=complex), kind, value).T
 
 
 def displacement(alpha: complex, cutoff: int) -> Complexes:
@@ -45,7 +47,8 @@ def displacement(alpha: complex, cutoff: int) -> Complexes:
 
 def squeezing(r: float, cutoff: int) -> Complexes:
     """exp(r(a² − a†²)/2), which scales x by e^{−r}."""
-    values, vectors = signal_basis("squeeze", cutoff)
+    values, vectors = np.linalg.eigh(np.linalg.matrix_power(lowering(cutoff).T, 2) / 2)
+    vectors = np.exp(0.25j * np.pi * np.arange(cutoff))[:, None] * vectors
     return (vectors * np.exp(1j * r * values)) @ vectors.conj().T
 
 
@@ -62,7 +65,7 @@ def kick_phase(alpha: complex, tracked: Complexes) -> Reals:
     return 2 * (alpha * np.conj(tracked)).imag
 
 
-def _worst_tail(circuit: Circuit, beta: float, frame: FrameName, cutoff: int) -> Reals:
+def _worst_tail(circuit: Circuit, value: complex, frame: FrameName, cutoff: int) -> Reals:
     """For each n, the most weight at or above level n at any step of the ideal circuit."""
     columns = probe_columns(circuit.probe, cutoff).T
     state = np.stack([columns, np.zeros_like(columns)], 1)
@@ -82,13 +85,21 @@ def _worst_tail(circuit: Circuit, beta: float, frame: FrameName, cutoff: int) ->
                 tracked * np.exp(-1j * op.angle),
             )
         elif isinstance(op, Signal) and frame == "displaced":
-            tracked = tracked - beta / math.sqrt(2)
+            tracked = tracked + op.action.amplitudes(np.array([value]))
         elif isinstance(op, Signal):
-            values, vectors = signal_basis(op.kind, cutoff)
-            flat = state.reshape(-1, cutoff) @ vectors.conj() * np.exp(1j * beta * values)
-            state = (flat @ vectors.T).reshape(state.shape)
+            state = _signalled(state, op.action, value)
         tail = np.maximum(tail, np.cumsum((np.abs(state) ** 2).sum((0, 1))[::-1])[::-1])
     return tail
+
+
+def _signalled(state: Complexes, kind: SignalKind, value: complex) -> Complexes:
+    """The signal at one value, on the last axis."""
+    cutoff = state.shape[-1]
+    rates, vectors = signal_basis(kind, cutoff)
+    size, phase = cmath.polar(value) if kind.is_complex else (value.real, 0.0)
+    turn = np.exp(1j * phase * np.arange(cutoff))
+    parts = (state.reshape(-1, cutoff).conj() * turn @ vectors).conj() * np.exp(1j * size * rates)
+    return (parts @ vectors.T * turn).reshape(state.shape)
 
 
 def _times(state: Complexes, matrix: Reals) -> Complexes:
@@ -97,14 +108,14 @@ def _times(state: Complexes, matrix: Reals) -> Complexes:
 
 
 def levels_needed(
-    circuit: Circuit, betas: Reals, frame: FrameName, *, tail: float, limit: int
+    circuit: Circuit, values: Values, frame: FrameName, *, tail: float, limit: int
 ) -> int | None:
     """The fewest levels above which the ideal circuit never has more weight than `tail`.
 
     None if that is past `limit`. The exact photon number sets the first trial, because a basis
     that is far too small folds the state back to the vacuum and looks converged.
     """
-    photons = photon_numbers(circuit, betas, displaced=frame == "displaced").max()
+    photons = photon_numbers(circuit, values, displaced=frame == "displaced").max()
     trial = max(
         1.5 * photons + 8 * math.sqrt(photons) + 8, len(thermal_weights(circuit.probe.thermal))
     )
@@ -112,7 +123,7 @@ def levels_needed(
         return None
     while True:
         cutoff = math.ceil(min(trial, 1.25 * limit + 8))
-        worst = np.max([_worst_tail(circuit, beta, frame, cutoff) for beta in betas], axis=0)
+        worst = np.max([_worst_tail(circuit, value, frame, cutoff) for value in values], axis=0)
         needed = max(2, int(np.sum(worst > tail)))
         if needed <= min(limit, 0.85 * cutoff - 2):
             return needed

@@ -1,53 +1,52 @@
-"""The exact response of any circuit, by the engine that suits it."""
-
-from collections.abc import Callable
+"""The exact response of any circuit, by the simulator that suits it."""
 
 import numpy as np
 
-from ..arrays import Reals, Response
+from ..arrays import Response
 from ..circuit import CD, Circuit, Signal
-from ..errors import InputError
 from . import grid
+from .averages import averaged, averaged_over_draws
 from .noisy.response import NoisyResponse
+
+__all__ = ["averaged", "averaged_over_draws", "bandwidth_of", "response_of"]
 
 
 def response_of(circuit: Circuit, low: float, high: float) -> Response:
-    """Maps any β in [low, high] to the chance that a shot reports "inside"."""
-    if circuit.drifts:
-        return averaged_over_draws(circuit, low, high, response_of)
+    """Maps any value in [low, high] to the chance that a shot reports "inside".
+
+    For a complex signal it holds for every value whose size is at most `high`.
+
+    Args:
+        circuit: Logical or native, with any noise. One with `pulsed_on` runs as waveforms.
+        low: The least value that will be asked for.
+        high: The greatest.
+
+    >>> from gqspi_compile.circuit import Angles
+    >>> circuit = Angles(0.5, theta=(np.pi / 4, 0), phi=(0, 0)).circuit()
+    >>> response_of(circuit, 0, 2)(np.array([0, np.pi / 2])).round(6).tolist()
+    [1.0, 0.5]
+    """
+    return averaged(circuit, low, high, _gate_response)
+
+
+def _gate_response(circuit: Circuit, low: float, high: float) -> Response:
     if circuit.decays:
         noisy = NoisyResponse(circuit, low, high)
-        return lambda betas: circuit.p_inside(np.clip(noisy(betas), 0, 1))
-    return lambda betas: circuit.p_inside(np.clip(grid.p_zero(circuit, betas), 0, 1))
+        return lambda values: circuit.p_inside(np.clip(noisy(values), 0, 1))
+    return lambda values: circuit.p_inside(np.clip(grid.p_zero(circuit, values), 0, 1))
 
 
-def averaged_over_draws(
-    circuit: Circuit, low: float, high: float, engine: Callable[[Circuit, float, float], Response]
-) -> Response:
-    """The trapezoid rule over the shot's normal draw, with its step halved until it converges."""
-    responses: dict[float, Response] = {}
-
-    def average(draws: Reals, betas: Reals) -> Reals:
-        for draw in set(draws) - set(responses):
-            responses[draw] = engine(circuit.drawn(draw), low, high)
-        weights = np.exp(-(draws**2) / 2)
-        return weights @ np.array([responses[draw](betas) for draw in draws]) / weights.sum()
-
-    checks = np.unique(np.linspace(low, high, 7))
-    previous = np.full(len(checks), np.inf)
-    for count in 12 * 2 ** np.arange(7):
-        draws = np.linspace(-6, 6, count + 1)
-        current = average(draws, checks)
-        if np.abs(current - previous).max() < 1e-6:
-            return lambda betas: average(draws, betas)
-        previous = current
-    raise InputError(
-        "the response swings too fast with the drawn dephasing angle to be averaged; "
-        "narrow its distribution or the range"
-    )
+_KICK_ERROR_REACH = 4
+"""Standard deviations. Stronger kicks are so rare, and add so little, that no rule feels them."""
 
 
 def bandwidth_of(circuit: Circuit) -> float:
-    """The response's highest angular frequency in β: a bound for a displacement, else a guess."""
-    arrival = circuit.elementary.index(Signal(circuit.signal))
-    return 2 * sum(op.kick for op in circuit.elementary[arrival:] if isinstance(op, CD))
+    """The response's highest angular frequency, per unit of the value.
+
+    It is a bound for a signal that translates, and otherwise a guess.
+    """
+    kind, arrival = circuit.signal_kind, circuit.elementary.index(Signal(circuit.signal))
+    kicks = sum(op.kick for op in circuit.elementary[arrival:] if isinstance(op, CD))
+    strength = 1 + abs(circuit.miscalibration.kick) + _KICK_ERROR_REACH * circuit.kick_error
+    shift = float(np.hypot(*kind.shifts(np.ones(1))[0])) if kind.translates else 1.0
+    return 2 * kicks * strength * shift

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,13 +13,20 @@ _NEGLIGIBLE = 1e-12
 
 
 def qubit_kraus(decay: Decay) -> list[Complexes]:
-    """Relaxation and dephasing together."""
-    stays, coherence = math.exp(-decay.relaxation), math.exp(-decay.qubit_dephasing)
-    return [
-        np.array([[1, 0], [0, math.sqrt(stays) * coherence]], complex),
-        np.array([[0, 0], [0, math.sqrt(stays * (1 - coherence**2))]], complex),
-        np.array([[0, math.sqrt(1 - stays)], [0, 0]], complex),
+    """Relaxation, excitation and dephasing together."""
+    jumps = decay.relaxation + decay.excitation
+    share = -math.expm1(-jumps) / jumps if jumps else 1.0
+    down, up = decay.relaxation * share, decay.excitation * share
+    coherence = math.exp(-jumps / 2 - decay.qubit_dephasing)
+    stays = math.sqrt(1 - up)
+    kraus = [
+        [[stays, 0], [0, coherence / stays]],
+        [[0, 0], [0, math.sqrt(max(0.0, 1 - down - (coherence / stays) ** 2))]],
+        [[0, math.sqrt(down)], [0, 0]],
     ]
+    if up:
+        kraus.append([[0, 0], [math.sqrt(up), 0]])
+    return list(np.array(kraus, complex))
 
 
 def superoperator(kraus: list[Complexes]) -> Complexes:
@@ -59,8 +65,7 @@ def with_merged_decay(circuit: Circuit) -> Iterator[Elementary]:
     waiting = Decay()
     for op in circuit.elementary:
         if isinstance(op, Decay):
-            waiting += replace(op, relaxation=0.0, qubit_dephasing=0.0)
-            op = Decay(relaxation=op.relaxation, qubit_dephasing=op.qubit_dephasing)
+            waiting, op = waiting + op.oscillator_part, op.qubit_part
         elif isinstance(op, CD | Signal) and waiting != Decay():
             yield waiting
             waiting = Decay()

@@ -12,11 +12,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Complexes, Reals
+from ...arrays import Complexes, Reals, Values
 from ...circuit import CD, Decay, Probe, QubitGate, Signal, Turn
 from ...circuit.circuit import Elementary
 from .. import fock
 from .channels import ladder_kraus, qubit_kraus, superoperator
+from .overlap import overlaps
 
 
 def _dagger(matrices: Complexes) -> Complexes:
@@ -169,7 +170,7 @@ def _steps(
         else:
             steps, signal, open_map = halves[1], op, None
             if frame == "displaced":
-                tracked = -betas.astype(complex) / math.sqrt(2)
+                tracked = op.action.amplitudes(betas)
     return *halves, signal
 
 
@@ -212,11 +213,19 @@ class Evolution:
         start[0, 0, 0], self.zero[0, 0, 0] = columns @ _dagger(columns), np.eye(cutoff)
         self.states = _run(self.before, start, False, keep)
         if frame == "laboratory":
-            self.after = after
+            self.after, self.kind = after, signal.action
             self.observables = _run(reversed(after), self.zero, True, keep)[::-1]
-            self.values, self.basis = fock.signal_basis(signal.kind, cutoff)
+            self.values, self.basis = fock.signal_basis(signal.action, cutoff)
             self.state = _dagger(self.basis) @ self.states[-1] @ self.basis
             self.observable = _dagger(self.basis) @ self.observables[0] @ self.basis
+
+    def __call__(self, values: Values) -> Reals:
+        """The chance of |0⟩ at each value."""
+        if self.frame == "laboratory":
+            return overlaps(self.kind, self.states[-1], self.observables[0])(values)
+        size = max(1, 2**17 // self.cutoff**2)
+        chunks = np.split(values, range(size, len(values), size))
+        return np.concatenate([self._displaced(chunk)[0] for chunk in chunks])
 
     def p_zero(self, betas: Reals) -> tuple[Reals, Callable[[Reals], Gradients]]:
         """The chance of |0⟩ at each β, and a map from weights on those to their sum's gradient."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Reals
+from ...arrays import Reals, Values
 from ...circuit import Circuit, Decay
 from ...errors import InputError
 from ..fock import FrameName, levels_needed
@@ -14,15 +14,17 @@ from .density import Evolution
 
 MAX_CUTOFF: dict[FrameName, int] = {"laboratory": 640, "displaced": 128}
 TOLERANCE = 3e-7
+_FIRST_TAIL = 1e-7
+"""The weight above the first cutoff that is tried."""
 _SMALL_LABORATORY = 170
 """Up to here one laboratory state costs less than a displaced one for each β."""
 
 
-def first_basis(circuit: Circuit, betas: Reals, tail: float) -> tuple[FrameName, int]:
+def first_basis(circuit: Circuit, low: float, high: float, tail: float) -> tuple[FrameName, int]:
     """The cheaper frame, and the levels that the circuit would need in it without decay."""
-    ends = np.array([betas.min(), betas.max()]) if len(betas) > 1 else betas
+    ends = circuit.signal_kind.spanning(low, high, 2)
     options: list[tuple[FrameName, int]] = [("laboratory", MAX_CUTOFF["laboratory"])]
-    if circuit.signal == "displacement":
+    if circuit.signal_kind.translates:
         options[:0] = [("laboratory", _SMALL_LABORATORY), ("displaced", MAX_CUTOFF["displaced"])]
     for frame, limit in options:
         if levels := levels_needed(circuit, ends, frame, tail=tail, limit=limit):
@@ -33,10 +35,10 @@ def first_basis(circuit: Circuit, betas: Reals, tail: float) -> tuple[FrameName,
     )
 
 
-def _smear(circuit: Circuit, betas: Reals, tail: float) -> int:
+def _smear(circuit: Circuit, values: Values, tail: float) -> int:
     """The levels that dephasing adds, by swinging the tracked displacement about the origin."""
     dephasing = sum(op.dephasing for op in circuit.elementary if isinstance(op, Decay))
-    photons = np.abs(betas).max() ** 2 / 2
+    photons = np.abs(circuit.signal_kind.amplitudes(values)).max() ** 2
     levels = math.ceil(photons * dephasing * -math.log(tail))
     if levels > MAX_CUTOFF["displaced"]:
         raise InputError(
@@ -48,11 +50,11 @@ def _smear(circuit: Circuit, betas: Reals, tail: float) -> int:
 
 
 class NoisyResponse:
-    """Maps β to the chance of |0⟩. The cutoff grows until more levels change nothing."""
+    """Maps values to the chance of |0⟩. The cutoff grows until more levels change nothing."""
 
     def __init__(self, circuit: Circuit, low: float, high: float) -> None:
-        checks = np.unique(np.linspace(low, high, 5))
-        self.frame, levels = first_basis(circuit, checks, 1e-7)
+        checks = circuit.signal_kind.spanning(low, high, 5)
+        self.frame, levels = first_basis(circuit, low, high, _FIRST_TAIL)
         previous = np.full(len(checks), np.inf)
         for self.cutoff in _growing(levels, MAX_CUTOFF[self.frame]):  # noqa: B020
             self._evolution = Evolution(
@@ -67,10 +69,8 @@ class NoisyResponse:
             f"{self.frame} frame; lower the heating, the dephasing or the range"
         )
 
-    def __call__(self, betas: Reals) -> Reals:
-        size = 4096 if self.frame == "laboratory" else max(1, 2**17 // self.cutoff**2)
-        chunks = np.split(betas, range(size, len(betas), size))
-        return np.concatenate([self._evolution.p_zero(chunk)[0] for chunk in chunks])
+    def __call__(self, values: Values) -> Reals:
+        return self._evolution(values)
 
 
 def _growing(levels: int, limit: int) -> Iterator[int]:

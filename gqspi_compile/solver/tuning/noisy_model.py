@@ -22,7 +22,7 @@ class NoisyModel:
         self.family, problem = candidate.family, candidate.family.problem
         self.layers = DeviceLayers(candidate.family, candidate.params)
         ends = np.array(problem.support) + 3 * problem.signal_noise * np.array([-1, 1])
-        self.frame, levels = first_basis(self.layers.circuit, ends, 1e-5)
+        self.frame, levels = first_basis(self.layers.circuit, *ends, 1e-5)
         self.cutoff = levels + 4
 
     def at(self, betas: Reals) -> Model:
