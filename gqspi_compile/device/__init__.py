@@ -1,5 +1,5 @@
 """Hardware, as a lab describes it."""
 
-from .description import Device
+from .description import Device, value_of
 
-__all__ = ["Device"]
+__all__ = ["Device", "value_of"]

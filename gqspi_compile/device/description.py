@@ -1,135 +1,193 @@
-"""A device: its native entangler, gate times, noise and readout. Times are held in seconds."""
+"""A device: its gates or pulses, noise and readout. Values are held in seconds and hertz."""
 
-import math
 import os
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Never, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from ..errors import InputError, one_line, quote, unknown
-from ..files.numbers import to_number
-from ..files.schema import FieldError, Record, any_case, within
+from ..files.schema import FieldError, Record, any_case, real
 from ..files.text import PathLike
 from ..files.toml import read_toml
+from . import fields, rules
+from .quantities import Hertz, PerSecond, Radians, Seconds
 
 PRESETS = {path.stem: path for path in sorted(Path(__file__).with_name("presets").glob("*.toml"))}
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
-_PER_SECOND = {
-    f"{count}/{unit}": 1 / size for unit, size in _SECONDS.items() for count in ("", "quanta")
-}
-_RADIANS = {"rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180}
-
-
-def _quantity(value: object, units: Mapping[str, float], example: str) -> float:
-    if isinstance(value, str):
-        text = re.sub(r"\s*/\s*", "/", unicodedata.normalize("NFKC", value[:300]).lower().strip())
-        for unit in sorted(units, key=len, reverse=True):
-            if text.endswith(unit) and not text.removesuffix(unit).endswith(("m", "k", "p")):
-                return to_number(text.removesuffix(unit)) * units[unit]
-    raise InputError(
-        f'must carry a unit ({", ".join(units)}), as in "{example}", but was {quote(value)}'
-    )
-
-
-def _duration(value: object) -> float:
-    return within(_quantity(value, _SECONDS, "250 ns"), 0, 1e3)
-
-
-def _lifetime(value: object) -> float:
-    return within(_quantity(value, _SECONDS, "300 us"), 1e-12, 1e9)
-
-
-def _probability(value: object) -> float:
-    percent = isinstance(value, str) and value.strip().endswith("%")
-    return within(
-        to_number(str(value).strip()[:-1]) / 100 if percent else to_number(value), 0, 0.499
-    )
-
-
-def _time_table(value: Any) -> tuple[tuple[float, float], ...]:
-    if not isinstance(value, list | tuple):
-        return ((0.0, _duration(value)),)
-    if not value or not all(isinstance(row, list | tuple) and len(row) == 2 for row in value):
-        raise InputError(f"must be a time or a list of [kick, time] pairs, but was {quote(value)}")
-    table = tuple((within(to_number(kick), 0, 1e3), _duration(time)) for kick, time in value)
-    if np.any(np.diff([kick for kick, _ in table]) <= 0):
-        raise InputError("must list its kicks in rising order")
-    return table
-
-
-def _with_unit(unit: str) -> PlainSerializer:
-    return PlainSerializer(lambda value: f"{value!r} {unit}")
-
-
-_Duration = Annotated[float, BeforeValidator(_duration), _with_unit("s")]
-_Lifetime = Annotated[float, BeforeValidator(_lifetime), _with_unit("s")]
-_Probability = Annotated[float, BeforeValidator(_probability)]
+WithUnit = str | float
+"""A text such as "250 ns", or a value that a device returned."""
 
 
 class Device(Record):
-    """Hardware, as a lab describes it. A noise source that is left out is absent."""
+    """Hardware, as a lab describes it. A noise source that is left out is absent.
+
+    Times and frequencies carry a unit, as in "250 ns" or "33 kHz", and come back in seconds and
+    hertz. With `chi` the device is described by its pulses; without it, by `entangler_time`.
+
+    Args:
+        name: A label.
+        entangler: The native gate: "cd-z" (the default), "cd-x", or "ecd" (implied by `chi`).
+        max_kick: The largest kick of one gate. Larger ones are split.
+        entangler_time: One time, or [kick, time] pairs. Required without `chi`.
+        rotation_time: The length of a qubit pulse. Required.
+        signal_time: How long the probe waits for the signal.
+        oscillator_t1: The oscillator's energy decay time.
+        oscillator_t2: The coherence time of Fock states 0 and 1.
+        heating_rate: Quanta gained per unit time, as in "50 /s".
+        qubit_t1: The qubit's decay time.
+        qubit_t2: The qubit's coherence time, decay included.
+        readout_0_as_1: The chance that 0 is read as 1.
+        readout_1_as_0: The chance that 1 is read as 0.
+        turn_per_gate: A known turn of the oscillator at each entangler, as in "0.01 rad".
+        rotation_error: The relative standard deviation of the qubit drive's amplitude.
+        kick_error: The relative standard deviation of the oscillator drive's amplitude.
+        kick_scale: The kick that a Jaqal target makes for a programmed kick of 1, with its sign.
+        chi: The dispersive shift χ/2π.
+        chi_prime: The second-order dispersive shift χ′/2π.
+        kerr: The oscillator's Kerr shift K/2π.
+        max_displacement: The largest amplitude to which a pulse may drive the oscillator.
+        displacement_time: The length of the shortest displacement.
+        sample_time: The waveform generator's step.
+        qubit_thermal: The qubit's steady population of 1.
+        oscillator_full_scale: The drive ε/2π at the generator's full output.
+        qubit_full_scale: The drive Ω/2π at full output, which is half the Rabi frequency.
+
+    >>> device = gq.Device(entangler_time="300 ns", rotation_time="20 ns", qubit_t1="50 us")
+    >>> device.rotation_time
+    2e-08
+    """
 
     name: Annotated[str, AfterValidator(one_line)] = Field(
         "device", max_length=200, description="A label."
     )
     entangler: Annotated[Literal["cd-z", "cd-x", "ecd"], any_case] = Field(
-        "cd-z", description="The native gate: `cd-z`, `cd-x` or `ecd` (echoed)."
+        "cd-z", description="The native gate: `cd-z`, `cd-x` or `ecd` (echoed; implied by `chi`)."
     )
-    max_kick: (
-        Annotated[float, BeforeValidator(lambda v: within(to_number(v), 1e-3, 1e3))] | None
-    ) = Field(None, description="The largest kick of one gate. Larger ones are split.")
-    entangler_time: Annotated[
-        tuple[tuple[float, float], ...],
-        BeforeValidator(_time_table),
-        PlainSerializer(lambda table: [[kick, f"{time!r} s"] for kick, time in table]),
-    ] = Field(description="One time, or [kick, time] pairs to interpolate between.")
-    rotation_time: _Duration = Field(description="The length of a qubit pulse.")
-    signal_time: _Duration = Field(0.0, description="How long the probe waits for the signal.")
-    oscillator_t1: _Lifetime | None = Field(None, description="The energy decay time.")
-    oscillator_t2: _Lifetime | None = Field(
+    max_kick: Annotated[float, real(1e-3, fields.LARGEST_KICK)] | None = Field(
+        None, description="The largest kick of one gate. Larger ones are split."
+    )
+    entangler_time: fields.TimeTable | None = Field(
+        None,
+        description="One time, or [kick, time] pairs to interpolate between. Required without "
+        "`chi`.",
+    )
+    rotation_time: fields.Duration = Field(description="The length of a qubit pulse.")
+    signal_time: fields.Duration = Field(
+        Seconds(0), description="How long the probe waits for the signal."
+    )
+    oscillator_t1: fields.Lifetime | None = Field(None, description="The energy decay time.")
+    oscillator_t2: fields.Lifetime | None = Field(
         None, description="The coherence time of Fock states 0 and 1, from loss and dephasing."
     )
-    heating_rate: Annotated[
-        float,
-        BeforeValidator(lambda v: within(_quantity(v, _PER_SECOND, "50 /s"), 0, 1e12)),
-        _with_unit("/s"),
-    ] = Field(0.0, description="Quanta gained per unit time.")
-    qubit_t1: _Lifetime | None = Field(None, description="The decay time from 1 to 0.")
-    qubit_t2: _Lifetime | None = Field(None, description="The coherence time, decay included.")
-    readout_0_as_1: _Probability = Field(0.0, description="The chance that 0 is read as 1.")
-    readout_1_as_0: _Probability = Field(0.0, description="The chance that 1 is read as 0.")
-    turn_per_gate: Annotated[
-        float,
-        BeforeValidator(lambda v: within(_quantity(v, _RADIANS, "0.01 rad"), -math.pi, math.pi)),
-        _with_unit("rad"),
-    ] = Field(0.0, description="A known turn of the oscillator at each entangler; compensated.")
+    heating_rate: fields.Rate = Field(PerSecond(0), description="Quanta gained per unit time.")
+    qubit_t1: fields.Lifetime | None = Field(None, description="The decay time from 1 to 0.")
+    qubit_t2: fields.Lifetime | None = Field(
+        None, description="The coherence time, decay included."
+    )
+    readout_0_as_1: fields.Probability = Field(0.0, description="The chance that 0 is read as 1.")
+    readout_1_as_0: fields.Probability = Field(0.0, description="The chance that 1 is read as 0.")
+    turn_per_gate: fields.Angle = Field(
+        Radians(0), description="A known turn of the oscillator at each entangler; compensated."
+    )
+    rotation_error: fields.DriveError = Field(
+        0.0,
+        description="The relative standard deviation of the qubit drive's amplitude, fixed within "
+        "a shot.",
+    )
+    kick_error: fields.DriveError = Field(0.0, description="The same for the oscillator's drive.")
+    kick_scale: fields.SignedScale = Field(
+        1.0,
+        description="The kick that the hardware makes for a programmed kick of 1, with its sign. "
+        "The Jaqal export divides by it.",
+    )
+    chi: fields.Shift | None = Field(
+        None, description="The dispersive shift χ/2π. It makes this a device with pulses."
+    )
+    chi_prime: fields.Shift = Field(
+        Hertz(0), description="χ′/2π: with the qubit in 1, the energy gains −χ′a†²a²."
+    )
+    kerr: fields.Shift = Field(Hertz(0), description="K/2π: the energy gains −Ka†²a².")
+    max_displacement: Annotated[float, real(1e-3, 1e3)] | None = Field(
+        None,
+        description="The largest amplitude to which a pulse may drive the oscillator. Required "
+        "with `chi`.",
+    )
+    displacement_time: fields.Step | None = Field(
+        None, description="The length of the shortest displacement. Required with `chi`."
+    )
+    sample_time: fields.Step | None = Field(
+        None, description="The waveform generator's step. Required with `chi`."
+    )
+    qubit_thermal: fields.Probability = Field(
+        0.0, description="The qubit's steady population of 1. Each shot starts from 0."
+    )
+    oscillator_full_scale: fields.Amplitude | None = Field(
+        None, description="The oscillator's drive ε/2π at the generator's full output."
+    )
+    qubit_full_scale: fields.Amplitude | None = Field(
+        None, description="The qubit's drive Ω/2π at full output: half the Rabi frequency."
+    )
+
+    def __init__(
+        self,
+        /,
+        *,
+        name: str = "device",
+        entangler: str | None = None,
+        max_kick: float | str | None = None,
+        entangler_time: WithUnit | Sequence[Sequence[WithUnit]] | None = None,
+        rotation_time: WithUnit | None = None,
+        signal_time: WithUnit | None = None,
+        oscillator_t1: WithUnit | None = None,
+        oscillator_t2: WithUnit | None = None,
+        heating_rate: WithUnit | None = None,
+        qubit_t1: WithUnit | None = None,
+        qubit_t2: WithUnit | None = None,
+        readout_0_as_1: float | str = 0.0,
+        readout_1_as_0: float | str = 0.0,
+        turn_per_gate: WithUnit | None = None,
+        rotation_error: float | str = 0.0,
+        kick_error: float | str = 0.0,
+        kick_scale: float | str = 1.0,
+        chi: WithUnit | None = None,
+        chi_prime: WithUnit | None = None,
+        kerr: WithUnit | None = None,
+        max_displacement: float | str | None = None,
+        displacement_time: WithUnit | None = None,
+        sample_time: WithUnit | None = None,
+        qubit_thermal: float | str = 0.0,
+        oscillator_full_scale: WithUnit | None = None,
+        qubit_full_scale: WithUnit | None = None,
+        **misspelt: Never,
+    ) -> None:
+        if entangler is None and chi is not None:
+            entangler = "ecd"
+        arguments, known = locals(), type(self).model_fields
+        if misspelt:
+            faults = ". ".join(unknown("key", key, known) for key in misspelt)
+            raise FieldError(next(iter(misspelt)), faults.replace("?. ", "? "))
+        super().__init__(**{key: arguments[key] for key in known if arguments[key] is not None})
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for part in ("oscillator", "qubit"):
-            t1, t2 = getattr(self, f"{part}_t1"), getattr(self, f"{part}_t2")
-            if t1 is not None and t2 is not None and t2 > 2 * t1 * (1 + 1e-9):
-                raise FieldError(
-                    f"{part}_t2",
-                    f"{part}_t2 must be at most twice {part}_t1, {2 * t1:g} s, but was {t2:g} s",
-                )
-        largest = self.entangler_time[-1][0]
-        if len(self.entangler_time) > 1 and (self.max_kick is None or self.max_kick > largest):
-            raise FieldError(
-                "max_kick",
-                f"max_kick must be given and at most {largest:g}, the last kick in entangler_time",
-            )
+        rules.check(dict(self))
         return self
 
     @classmethod
     def load(cls, source: PathLike, **overrides: Any) -> Self:
-        """Read a preset, by name, or a TOML file. `overrides` replace its values."""
+        """Read a preset, by name, or a TOML file. `overrides` replace its values.
+
+        Args:
+            source: "cavity", "cavity-15khz", "cavity-33khz", "ion-trap", or a file's path.
+            overrides: Any keys of `Device`.
+
+        >>> gq.Device.load("cavity-33khz", chi="40 kHz").chi
+        40000.0
+        """
         name = os.fspath(source)
         preset = PRESETS.get(re.sub("[ _]", "-", name.strip().lower()))
         if preset is None and not os.path.exists(name) and not Path(name).suffix:
@@ -137,12 +195,49 @@ class Device(Record):
         file = read_toml(preset or name)
         return cls._from_file(file, {"name": file.path.stem, **file.values}, **overrides)
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some keys changed.
+
+        Args:
+            changes: Any keys of `Device`. None leaves a key out.
+
+        >>> device = gq.Device.load("cavity")
+        >>> device.replace(qubit_t1=2 * device.qubit_t1, qubit_t2=None).qubit_t1
+        0.00059
+        """
+        return type(self)(**{**self.to_dict(), **changes})
+
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, with their units, from which `Device(**values)` rebuilds the device."""
+        """Plain values, with their units, from which `Device(**values)` rebuilds the device.
+
+        >>> gq.Device.load("ion-trap").to_dict()["heating_rate"]
+        '20.0 /s'
+        """
         return self.model_dump(exclude_defaults=True)
 
+    @property
+    def has_pulses(self) -> bool:
+        """Whether the device has `chi`, so that designs for it are simulated as waveforms.
+
+        >>> gq.Device.load("cavity-33khz").has_pulses
+        True
+        """
+        return self.chi is not None
+
     def time_of_kick(self, kick: float) -> float:
-        """The length in seconds of one entangler of this size."""
+        """The length in seconds of one entangler of this size, on a device without pulses.
+
+        Args:
+            kick: The gate's √2·|α|.
+
+        >>> round(gq.Device.load("ion-trap").time_of_kick(1.0), 9)
+        5.2e-05
+        """
+        if self.entangler_time is None:
+            raise InputError(
+                "on a device with pulses, a gate's time depends on its displacement too; "
+                "see a design's resources"
+            )
         kicks, times = zip(*self.entangler_time, strict=True)
         return float(np.interp(kick, kicks, times))
 
@@ -158,3 +253,13 @@ def to_device(value: object) -> Device | None:
     if isinstance(value, Mapping):
         return Device(**value)
     raise InputError(f"must be a preset, a file or a table of values, but was {quote(value)}")
+
+
+def value_of(key: str, value: object) -> Any:
+    """What a device would hold for one key, whatever its other keys."""
+    if key not in Device.model_fields:
+        raise InputError(unknown("key", key, Device.model_fields))
+    try:
+        return TypeAdapter(Device.model_fields[key].rebuild_annotation()).validate_python(value)
+    except ValidationError:
+        raise InputError(f"{key} cannot be {quote(value)}") from None

@@ -1,0 +1,115 @@
+"""The quantities of a device file: read from text with a unit, and held as floats that keep it.
+
+Pint would not do here. It takes longer to import than a convex compile takes to run, and it reads
+neither "50 quanta/s", nor "pi/100 rad", nor "300 US".
+"""
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+from ..errors import InputError, quote
+from ..files.numbers import to_number
+
+_LONGEST_TEXT = 300
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
+
+
+class Quantity(float):
+    """A float that remembers its dimension, so that a device accepts the values that it returns.
+
+    Multiplying or dividing it by a plain number keeps the dimension. Other arithmetic gives a
+    plain float, which a device refuses as it does any bare number.
+    """
+
+    __slots__ = ()
+    units: ClassVar[Mapping[str, float]]
+    """The size of each unit. The first is the one in which the value is held."""
+    example: ClassVar[str]
+
+    @classmethod
+    def read(cls, value: object) -> Self:
+        """A text such as "250 ns", or a quantity of this dimension."""
+        if isinstance(value, cls):
+            return cls(to_number(value))
+        if isinstance(value, str):
+            text = unicodedata.normalize("NFKC", value[:_LONGEST_TEXT]).strip()
+            if (number := cls._in_own_unit(re.sub(r"\s*/\s*", "/", text))) is not None:
+                return cls(number)
+        shown = value.text if isinstance(value, Quantity) else value
+        raise InputError(
+            f'must carry a unit ({", ".join(cls.units)}), as in "{cls.example}", but was '
+            f"{quote(shown)}"
+        )
+
+    @classmethod
+    def _in_own_unit(cls, text: str) -> float | None:
+        for unit in sorted(cls.units, key=len, reverse=True):
+            number = text.lower().removesuffix(unit.lower())
+            has_other_prefix = number.endswith(("m", "k", "p"))
+            if number != text.lower() and not has_other_prefix:
+                return to_number(number) * cls.units[unit]
+        return None
+
+    @property
+    def text(self) -> str:
+        """The value with its unit, at full precision."""
+        return f"{float(self)!r} {next(iter(self.units))}"
+
+    def __mul__(self, factor: Any) -> Any:
+        product = float(self) * factor
+        return type(self)(product) if _is_plain(factor) else product
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> Any:
+        quotient = float(self) / divisor
+        return type(self)(quotient) if _is_plain(divisor) else quotient
+
+
+def _is_plain(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, Quantity)
+
+
+class Seconds(Quantity):
+    __slots__ = ()
+    units: ClassVar = _SECONDS
+    example = "250 ns"
+
+
+class PerSecond(Quantity):
+    __slots__ = ()
+    units: ClassVar = {
+        f"{count}/{unit}": 1 / size for unit, size in _SECONDS.items() for count in ("", "quanta")
+    }
+    example = "50 /s"
+
+
+class Radians(Quantity):
+    __slots__ = ()
+    units: ClassVar = {"rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180}
+    example = "0.01 rad"
+
+
+class Hertz(Quantity):
+    """Cycles a second: an angular frequency divided by 2π."""
+
+    __slots__ = ()
+    units: ClassVar = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+    example = "33 kHz"
+
+    @classmethod
+    def _in_own_unit(cls, text: str) -> float | None:
+        if re.search("pi|π", text, re.IGNORECASE):
+            raise InputError(
+                f"must be a frequency, with no factor of 2π, but was {quote(text)}; "
+                'write 2π × 33 kHz as "33 kHz"'
+            )
+        if text.endswith("mHz"):
+            return to_number(text.removesuffix("mHz")) * 1e-3
+        if re.search("m[hH][zZ]$", text):
+            raise InputError(f"{quote(text)} is ambiguous; write MHz or mHz")
+        return super()._in_own_unit(text)

@@ -1,0 +1,107 @@
+"""What a device's keys must satisfy together. Each rule takes the values, by key."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..files.schema import FieldError
+
+Keys = Mapping[str, Any]
+
+NEEDED_WITH_CHI = ("max_displacement", "displacement_time", "sample_time")
+ONLY_WITH_CHI = (
+    *NEEDED_WITH_CHI,
+    "chi_prime",
+    "kerr",
+    "qubit_thermal",
+    "oscillator_full_scale",
+    "qubit_full_scale",
+)
+LARGEST_NONLINEARITY = 0.02
+"""Of χ′ or K, as a share of χ. Past it, the few photons of the smallest useful displacement
+already shear the oscillator by more than the paths can close under. Cavities have 0.005 or less."""
+LARGEST_PULSE_TURN = 1.0
+"""χ times a pulse's length, in radians. The gate needs pulses that are quick beside 1/χ."""
+
+
+def check(keys: Keys) -> None:
+    _check_lifetimes(keys)
+    if keys["chi"] is None:
+        _check_gate_level(keys)
+    else:
+        _check_pulse_keys(keys)
+        _check_pulse_sizes(keys)
+
+
+def _check_lifetimes(keys: Keys) -> None:
+    for part in ("oscillator", "qubit"):
+        t1, t2 = keys[f"{part}_t1"], keys[f"{part}_t2"]
+        if t1 is not None and t2 is not None and t2 > 2 * t1 * (1 + 1e-9):
+            raise FieldError(
+                f"{part}_t2",
+                f"{part}_t2 must be at most twice {part}_t1, {2 * t1:g} s, but was {t2:g} s",
+            )
+
+
+def _check_gate_level(keys: Keys) -> None:
+    if ignored := [key for key in ONLY_WITH_CHI if keys[key]]:
+        raise FieldError(
+            ignored[0],
+            f"{', '.join(ignored)} would be ignored without chi; give chi, the dispersive shift, "
+            "to describe a device with pulses",
+        )
+    if (table := keys["entangler_time"]) is None:
+        raise FieldError("entangler_time", "entangler_time is required, unless chi is given")
+    largest = table[-1][0]
+    if len(table) > 1 and (keys["max_kick"] is None or keys["max_kick"] > largest):
+        raise FieldError(
+            "max_kick",
+            f"max_kick must be given and at most {largest:g}, the last kick in entangler_time",
+        )
+
+
+def _check_pulse_keys(keys: Keys) -> None:
+    if missing := [key for key in NEEDED_WITH_CHI if keys[key] is None]:
+        verb = "is" if len(missing) == 1 else "are"
+        raise FieldError("chi", f"{', '.join(missing)} {verb} required with chi")
+    if keys["entangler"] != "ecd":
+        raise FieldError(
+            "entangler", f"entangler must be 'ecd' with chi, but was {keys['entangler']!r}"
+        )
+    for key, is_given, reason in (
+        ("entangler_time", keys["entangler_time"] is not None, "gate times follow from the pulses"),
+        ("turn_per_gate", keys["turn_per_gate"], "the pulse builder works out each gate's turn"),
+        ("kick_scale", keys["kick_scale"] != 1, "oscillator_full_scale sets the drive's scale"),
+    ):
+        if is_given:
+            raise FieldError(key, f"{key} would be ignored with chi, as {reason}; leave it out")
+    if keys["qubit_thermal"] and keys["qubit_t1"] is None:
+        raise FieldError(
+            "qubit_thermal", "qubit_thermal would be ignored without qubit_t1, which sets its rate"
+        )
+
+
+def _check_pulse_sizes(keys: Keys) -> None:
+    chi, step = abs(keys["chi"]), keys["sample_time"]
+    if chi == 0:
+        raise FieldError("chi", "chi must not be zero, as no pulse could then make a kick")
+    for key in ("chi_prime", "kerr"):
+        if abs(keys[key]) > LARGEST_NONLINEARITY * chi:
+            raise FieldError(
+                key,
+                f"{key} is so large that a gate's paths cannot close: it must be at most "
+                f"{LARGEST_NONLINEARITY:.0%} of chi, {LARGEST_NONLINEARITY * chi:g} Hz, in size, "
+                f"but was {keys[key]:g} Hz",
+            )
+    longest = LARGEST_PULSE_TURN / (2 * math.pi * chi)
+    for key in ("displacement_time", "rotation_time"):
+        if keys[key] < step * (1 - 1e-9):
+            raise FieldError(
+                key, f"{key} must be at least sample_time, {step:g} s, but was {keys[key]:g} s"
+            )
+        if keys[key] > longest:
+            raise FieldError(
+                key,
+                f"{key} must be at most {longest:.3g} s, for the pulse to be quick beside a chi of "
+                f"{chi:g} Hz, but was {keys[key]:g} s",
+            )

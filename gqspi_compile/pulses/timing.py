@@ -1,0 +1,131 @@
+"""How long an echoed gate takes, and how far out it drives the oscillator, without building it.
+
+With a displacement α, and waits of t between ramps of T, a gate makes |b| = 2α·sin χ(t + T).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Reals
+from ..device import Device
+from ..errors import InputError
+from .hardware import TYPICAL_PHOTONS, Hardware, hardware_of
+from .rates import Rates
+
+NO_KICK = 1e-9
+"""A gate with a smaller |b| is its echo alone."""
+LARGEST_SINE = 0.9
+"""Of χ(t + T). Nearer to 1, a longer wait no longer makes a larger kick."""
+LARGEST_SHEAR = 0.1
+"""That Kerr terms may give the oscillator in one gate. The builder's frame takes up a small one."""
+LARGEST_CHI_CHANGE = 0.25
+"""The share by which χ′ may change the dispersive shift at the displacement."""
+RAMP_EXPOSURE = 1 / 3 + 5 / (8 * math.pi**2)
+"""The mean of |α|² over a raised-cosine displacement, as a share of its final value."""
+DEPHASING_HARM = 0.15
+"""How much the oscillator's dephasing adds to a decision's error, beside a decay that costs as
+much fidelity. Fitted to the best displacements of free designs on a cavity."""
+
+
+class GateTimes(NamedTuple):
+    duration: Reals
+    """Seconds, with the echo."""
+    exposure: Reals
+    """∫|α|²dt, to which the oscillator's dephasing is proportional."""
+
+
+def pulse_time(device: Device) -> float:
+    """The seconds that one qubit pulse takes, on the sample grid."""
+    hardware = hardware_of(device)
+    return hardware.pulse * hardware.dt
+
+
+def echo_axes(device: Device) -> tuple[float, ...]:
+    """The axis of each π pulse of an echo. Three make a composite that is flat in amplitude."""
+    return hardware_of(device).echo_axes
+
+
+def displacement_bounds(device: Device, kicks: ArrayLike) -> tuple[Reals, Reals]:
+    """The least and the largest displacement with which a gate can make each kick."""
+    return bounds_for(hardware_of(device), _sizes(kicks))
+
+
+def gate_times(device: Device, kicks: ArrayLike, displacements: ArrayLike) -> GateTimes:
+    """What gates cost, as smooth functions. A displacement is first clipped to its bounds."""
+    hardware, sizes = hardware_of(device), _sizes(kicks)
+    reached = np.clip(np.asarray(displacements, float), *bounds_for(hardware, sizes))
+    wait, ramp = wait_for(hardware, sizes, reached), hardware.ramp * hardware.dt
+    return GateTimes(
+        np.where(sizes < NO_KICK, 0.0, 4 * ramp + 2 * wait) + hardware.echo * hardware.dt,
+        reached**2 * (2 * wait + 4 * RAMP_EXPOSURE * ramp),
+    )
+
+
+def default_displacements(device: Device, bs: ArrayLike) -> Reals:
+    """For a circuit's echoed gates, in time order, displacements that trade dephasing against time.
+
+    A gate's decay falls as 1/α and its dephasing grows as α. Dephasing moves the oscillator at
+    random along the kick. That matters only as far as earlier kicks have spread the state across
+    that direction, and later kicks probe it, so kicks along one line can all be driven hard.
+    """
+    bs = np.asarray(bs, complex)
+    low, high = bounds_for(hardware_of(device), np.abs(bs))
+    rates = Rates.of(device)
+    across = np.outer(np.exp(-1j * np.angle(bs)), bs).imag ** 2
+    spread = np.minimum(1 + np.tril(across).sum(1), np.triu(across).sum(1))
+    dephasing = DEPHASING_HARM * 2 * rates.dephasing * spread
+    decay = rates.qubit_errors + TYPICAL_PHOTONS * rates.loss + 2 * rates.heating
+    squares = np.divide(decay, dephasing, out=high**2, where=dephasing * high**2 > decay)
+    return np.clip(np.sqrt(squares), low, high)
+
+
+def bounds_for(hardware: Hardware, sizes: Reals) -> tuple[Reals, Reals]:
+    """`displacement_bounds` for gates of these |b|."""
+    chi, sizes = abs(hardware.chi), np.maximum(sizes, NO_KICK)
+    low = sizes / (2 * LARGEST_SINE)
+    with_no_wait = sizes / (2 * min(LARGEST_SINE, math.sin(chi * hardware.ramp * hardware.dt)))
+    limits = {"max_displacement": np.full_like(sizes, hardware.max_displacement)}
+    if hardware.chi_prime:
+        most = math.sqrt(LARGEST_CHI_CHANGE * chi / (2 * abs(hardware.chi_prime)))
+        limits["chi_prime"] = np.full_like(sizes, most)
+    if mean_kerr := abs(hardware.kerr) + abs(hardware.chi_prime) / 2:
+        key = "kerr" if abs(hardware.kerr) >= mean_kerr / 2 else "chi_prime"
+        unsheared = LARGEST_SHEAR * chi / (2 * mean_kerr * sizes)
+        limits[key] = np.minimum(limits.get(key, np.inf), unsheared)
+    high = with_no_wait
+    for key, limit in limits.items():
+        if np.any(limit < low):
+            raise _too_large(key, float(sizes[limit < low].min()), hardware)
+        high = np.minimum(high, limit)
+    return low, high
+
+
+def wait_for(hardware: Hardware, sizes: Reals, displacements: Reals) -> Reals:
+    """The seconds of each of a gate's two waits."""
+    chi, ramp = abs(hardware.chi), hardware.ramp * hardware.dt
+    # χ′ adds 2χ′|α|² to the shift during a wait, and 0.7 of that, on average, during a ramp.
+    change = 2 * hardware.chi_prime / hardware.chi * displacements**2
+    turn = np.arcsin(np.minimum(sizes / (2 * displacements), 1))
+    return np.maximum(turn / chi - ramp * (1 + 0.7 * change), 0) / (1 + change)
+
+
+def _sizes(kicks: ArrayLike) -> Reals:
+    return math.sqrt(2) * np.abs(np.asarray(kicks, float))
+
+
+def _too_large(key: str, size: float, hardware: Hardware) -> InputError:
+    kick = size / math.sqrt(2)
+    if key != "max_displacement":
+        return InputError(
+            f"{key} is so large that the paths of a kick of {kick:.4g} cannot close; set a lower "
+            "max_kick on the device, so that the kick is split"
+        )
+    largest = math.sqrt(2) * LARGEST_SINE * hardware.max_displacement
+    return InputError(
+        f"the drives cannot make a kick of {kick:.4g}: a max_displacement of "
+        f"{hardware.max_displacement:g} allows at most {largest:.4g}; raise it, or set the "
+        "device's max_kick below that, so that the kick is split"
+    )
