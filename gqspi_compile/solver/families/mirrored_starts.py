@@ -43,21 +43,15 @@ def bound_of(optima: dict[int, Optimum]) -> float:
     return min(found.bound for found in optima.values())
 
 
-def _wanting_zero(objective: Objective) -> Reals:
-    """The nodes at which the bit 0 lowers the cost by more than the ripple of a folded edge."""
-    weights = objective.cost.weights
-    return objective.nodes[weights < weights.min() / 4].real
-
-
-def random_start(family: Mirrored, objective: Objective, rng: np.random.Generator) -> Candidate:
+def random_start(family: Mirrored, rng: np.random.Generator) -> Candidate:
     """Rotations of any size, or mostly small ones, as good designs have."""
-    d = family.degree
+    d, problem = family.degree, family.problem
     theta = rng.normal(0, rng.choice([1.5 / math.sqrt(d), 1.0]), d)
     theta[0] = rng.uniform(0, np.pi / 2)
     # The circuit gives the bit 0 at its peak, so that starts where the bit 0 is the right answer.
-    peak = rng.uniform(-np.pi, np.pi)
-    if not family.inside and len(wanted := _wanting_zero(objective)):
-        peak = rng.choice(wanted) + rng.uniform(-np.pi, np.pi) / len(objective.nodes)
+    likely = problem.bands or (problem.support,)
+    ends = np.clip(likely[rng.integers(len(likely))], *problem.support)
+    peak = rng.uniform(-np.pi, np.pi) if family.inside else 2 * family.kappa * rng.uniform(*ends)
     params = np.concatenate([theta, rng.uniform(-np.pi, np.pi, d), [peak]])
     return Candidate(family, np.clip(params, *family.bounds))
 

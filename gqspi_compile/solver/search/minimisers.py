@@ -19,6 +19,8 @@ _SUFFICIENT_FALL, _SUFFICIENT_FLATTENING = 1e-4, 0.9
 _TRIALS_PER_LINE = 8
 _LONGEST_STEP = 1.0
 """In radians. A longer step lands in another basin, and may carry the state off its grid."""
+_FIRST_INVERSE = 20.0
+"""The inverse Hessian's first guess. From 10 to 100 it descends about equally fast."""
 _OFF_THE_BOUND = 0.999
 """On a bound the gradient vanishes in the sine's coordinates, so a start is moved this far in."""
 _STALL_WINDOW, _STALL_GAIN = 20, 2e-5
@@ -72,7 +74,7 @@ def dense(
     compiled engine's whole run.
     """
     unbounded = _Unbounded(function, bounds)
-    point, inverse = unbounded.point(start), np.eye(len(start)) * INIT
+    point, inverse = unbounded.point(start), np.eye(len(start)) * _FIRST_INVERSE
     if learned is not None and len(learned.point) == len(start):
         inverse = learned.inverse_hessian.copy()
         if np.abs(unbounded.params(learned.point) - start).max() < 0.1:
@@ -92,18 +94,12 @@ def dense(
     return unbounded.params(point), Curvature(point, inverse)
 
 
-INIT = 1.0
-SCALE = 0
 
 
 def _learn(inverse: Reals, step: Reals, change: Reals) -> None:
     """Broyden, Fletcher, Goldfarb and Shanno's update, in place."""
     bend, predicted = step @ change, inverse @ change
     if bend > 0:
-        if SCALE:
-            f = min(max(bend / (change @ predicted), 1.0), SCALE)
-            inverse *= f
-            predicted *= f
         other = (step * ((1 + change @ predicted / bend) / 2) - predicted) / bend
         inverse += np.array([step, other]).T @ np.array([other, step])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem import Problem
-from ...problem.objective import Objective, objective_at
+from ...problem.objective import Objective
 from ...simulation.fourier import FourierEngine
 from ...simulation.grid import points_for
 from ..families.family import Candidate, probe_of
@@ -69,7 +69,7 @@ def solve_displacement(
     entrants = [field[0], *more[: max(3, count // 3)]]
     while len(entrants) < count:
         inside = readings(problem)[-1] if len(entrants) % 3 == 0 else 0
-        entrants.append(random_start(replace(family, inside=inside), objective, rng))
+        entrants.append(random_start(replace(family, inside=inside), rng))
     # Fresh starts come first. Each later generation shakes the leaders.
     for generation in range(1 + (_GENERATIONS if count > 12 else 0)):
         if generation:
@@ -91,15 +91,11 @@ def _distinct(field: list[Candidate]) -> list[Candidate]:
     return [field[0], *(b for a, b in pairwise(field) if abs(b.cost - a.cost) > 1e-4 * a.cost)]
 
 
-def _wide_start(family: Mirrored, rng: np.random.Generator) -> Candidate:
-    return random_start(family, objective_at(family.problem, 0), rng)
-
-
 def nonlinear_work(problem: Problem, kappa: float, degree: int) -> float:
     """Amplitudes times layers in one step of `solve_nonlinear`. Infinite if it would refuse."""
     from .ideal import FINE
 
-    start = _wide_start(Mirrored(problem, kappa, degree), np.random.default_rng(problem.seed))
+    start = random_start(Mirrored(problem, kappa, degree), np.random.default_rng(problem.seed))
     try:
         extents = FINE.extents(start, start.family.layers(start.params))
         return degree * len(FINE.fit(start)[0].nodes) * points_for(*extents)
@@ -117,7 +113,7 @@ def solve_nonlinear(problem: Problem, kappa: float, degree: int, effort: float) 
     # Once there are no more starts to drop, less effort means fewer steps.
     steps = math.ceil(100 * min(1.0, 10 * effort))
     rounds = [(count, 60), (count // 4 + 1, 2 * steps), (2, 5 * steps)]
-    starts = [_wide_start(family, rng) for family in families]
+    starts = [random_start(family, rng) for family in families]
     standings = tournament(starts, FINE.improve, rounds, parallel=True)
     constants = [FINE.improve(c, 0) for c in constant_starts(problem, kappa, degree)]
     return replace(standings, ranked=ranked([*standings.ranked, *constants]))
