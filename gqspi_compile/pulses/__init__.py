@@ -1,5 +1,6 @@
 """From a native circuit to the waveforms that a cavity with a dispersive shift plays."""
 
+from .builder import build_waveforms
 from .rates import Rates
 from .timing import (
     GateTimes,
@@ -9,10 +10,13 @@ from .timing import (
     gate_times,
     pulse_time,
 )
+from .waveforms import Waveforms
 
 __all__ = [
     "GateTimes",
     "Rates",
+    "Waveforms",
+    "build_waveforms",
     "default_displacements",
     "displacement_bounds",
     "echo_axes",
