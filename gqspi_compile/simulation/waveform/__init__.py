@@ -1,0 +1,7 @@
+"""The master equation through a circuit's waveforms. Importing this loads Numba."""
+
+from .conditions import Conditions
+from .confirmed import WaveformResponse, response
+from .evolution import Resolution
+
+__all__ = ["Conditions", "Resolution", "WaveformResponse", "response"]

@@ -1,0 +1,157 @@
+"""The oscillator's propagator for one state of the qubit, while the qubit is not driven.
+
+About the classical path, only the Kerr terms are left of the Hamiltonian. So the propagator is
+their weak effect, then a turn, then a displacement and a phase, and one step can be long.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from ...arrays import Complexes, Reals
+from ..compiled import compiled, subroutine
+from ..fock import position_basis
+
+_LARGEST_SUBSTEP = 0.02
+"""Radians of turn in one Runge–Kutta step, which then errs by less than 1e-10."""
+_SERIES_TOLERANCE = 1e-9
+_LARGEST_EXPONENT = 3.0
+"""A larger exponent is taken in equal parts, so that its Taylor series loses no digits."""
+
+Frame = tuple[complex, float]
+"""The centre c and the angle φ of a basis in which the laboratory's a is c + e^{iφ}·a."""
+
+
+def propagator(
+    drive: Complexes,
+    dt: float,
+    span: tuple[float, float],
+    frames: tuple[Frame, Frame],
+    branch: tuple[float, float, float],
+    cutoff: int,
+) -> Complexes:
+    """From the first frame to the second, over a `span` of samples that need not be whole."""
+    (start, angle_before), (end, angle_after) = frames
+    energy, frequency, kerr = branch
+    time = (span[1] - span[0]) * dt
+    arrival, phase, linear, square, photons = _follow(drive, dt, *span, start, frequency, kerr)
+    move = arrival - end
+    phase -= energy * time + (end * move.conjugate()).imag
+    # D(move) is e^{i√2·|move|·x} between two turns. Its elements are real or imaginary by parity.
+    positions, vectors = position_basis(cutoff)
+    angles = math.sqrt(2) * abs(move) * positions
+    both_parities = (vectors * (np.cos(angles) + np.sin(angles))) @ vectors.T
+    heading = cmath.phase(move) - math.pi / 2
+    inner = -heading - frequency * time
+    turn = cmath.exp(1j * inner)
+    weak = (kerr * time, 4 * kerr * photons, 2 * kerr * linear * turn, kerr * square * turn**2)
+    return _assembled(both_parities, *weak, heading - angle_after, inner + angle_before, phase)
+
+
+@compiled
+def _follow(
+    drive: Complexes,
+    dt: float,
+    first: float,
+    last: float,
+    start: complex,
+    frequency: float,
+    kerr: float,
+) -> tuple[complex, float, complex, complex, float]:
+    """The classical path's end and phase, and ∫g, ∫g² and ∫|g|², with g = α·e^{i·frequency·t}."""
+    g, phase, linear, square, photons = start, 0.0, 0j, 0j, 0.0
+    for sample in range(int(first), min(math.ceil(last), len(drive))):
+        begin, end = max(first, sample), min(last, sample + 1)
+        rate = abs(frequency) + 2 * abs(kerr) * (abs(g) + abs(drive[sample]) * dt) ** 2
+        parts = 1 + int(rate * dt / _LARGEST_SUBSTEP)
+        h = (end - begin) * dt / parts
+        advance = cmath.exp(0.5j * frequency * h)
+        force = -1j * drive[sample] * cmath.exp(1j * frequency * (begin - first) * dt)
+        for _ in range(parts):
+            forces = (force, force * advance, force * advance * advance)
+            k1 = _velocity(g, forces[0], kerr)
+            k2 = _velocity(g + h / 2 * k1, forces[1], kerr)
+            k3 = _velocity(g + h / 2 * k2, forces[1], kerr)
+            k4 = _velocity(g + h * k3, forces[2], kerr)
+            after = g + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+            points = (g, (g + after) / 2 + h / 8 * (k1 - k4), after)
+            for node in range(3):
+                weight, point = h / 6 * (4 if node == 1 else 1), points[node]
+                size = point.real**2 + point.imag**2
+                phase += weight * ((forces[node] * point.conjugate()).imag - kerr * size**2)
+                linear += weight * point
+                square += weight * point * point
+                photons += weight * size
+            g, force = after, forces[2]
+    return g * cmath.exp(-1j * frequency * (last - first) * dt), phase, linear, square, photons
+
+
+@subroutine
+def _velocity(g: complex, force: complex, kerr: float) -> complex:
+    return force + 2j * kerr * (g.real**2 + g.imag**2) * g
+
+
+@compiled
+def _assembled(
+    both_parities: Reals,
+    quartic: float,
+    number: float,
+    cubic: complex,
+    squeeze: complex,
+    left: float,
+    right: float,
+    phase: float,
+) -> Complexes:
+    """e^{i·phase}·e^{i·left·n}·M·e^{iW}·e^{i·right·n}, where M is the displacement along p and
+
+    W = quartic·a†²a² + number·n + (cubic·a†²a + squeeze·a†² + their adjoints).
+    """
+    cutoff = len(both_parities)
+    # The transpose is built, as [real or imaginary, row, column], with two rows of margin.
+    total = np.zeros((2, cutoff + 4, cutoff))
+    for m in range(cutoff):
+        for n in range(cutoff):
+            total[(m + n) % 2, m + 2, n] = both_parities[m, n]
+    bands = np.zeros((cutoff + 2, 5), np.complex128)
+    for m in range(cutoff):
+        bands[m, 2] = m * (quartic * (m - 1) + number)
+        bands[m, 3] = cubic * m * math.sqrt(m + 1)
+        bands[m, 4] = squeeze * math.sqrt((m + 1) * (m + 2))
+        bands[m + 1, 1], bands[m + 2, 0] = bands[m, 3].conjugate(), bands[m, 4].conjugate()
+    top = cutoff - 1
+    norm = abs(bands[top, 2]) + 2 * abs(bands[top, 3]) + 2 * abs(bands[top, 4])
+    parts = math.ceil(norm / _LARGEST_EXPONENT)
+    for _ in range(parts):
+        term, spare, order = total.copy(), np.zeros_like(total), 1
+        while _next_term(bands, 1j / (parts * order), term, spare, total) > _SERIES_TOLERANCE**2:
+            term, spare, order = spare, term, order + 1
+    result, rights = np.empty((cutoff, cutoff), np.complex128), np.empty(cutoff, np.complex128)
+    for n in range(cutoff):
+        rights[n] = cmath.exp(1j * right * n)
+    for m in range(cutoff):
+        factor = cmath.exp(1j * (phase + left * m))
+        for n in range(cutoff):
+            result[m, n] = factor * rights[n] * complex(total[0, n + 2, m], total[1, n + 2, m])
+    return result
+
+
+@subroutine
+def _next_term(bands: Complexes, factor: complex, term: Reals, out: Reals, total: Reals) -> float:
+    """Sets `out` to factor·bands·term, adds it to `total`, and gives its squared norm."""
+    cutoff, norm = term.shape[2], 0.0
+    for m in range(cutoff):
+        real, imag = out[0, m + 2], out[1, m + 2]
+        for n in range(cutoff):
+            real[n] = imag[n] = 0.0
+        for band in range(5):
+            weight, x, y = factor * bands[m, band], term[0, m + band], term[1, m + band]
+            for n in range(cutoff):
+                real[n] += weight.real * x[n] - weight.imag * y[n]
+                imag[n] += weight.real * y[n] + weight.imag * x[n]
+        real_sum, imag_sum = total[0, m + 2], total[1, m + 2]
+        for n in range(cutoff):
+            real_sum[n] += real[n]
+            imag_sum[n] += imag[n]
+            norm += real[n] ** 2 + imag[n] ** 2
+    return norm

@@ -1,0 +1,114 @@
+"""The response through the waveforms, at a resolution that a second, coarser run confirms."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ...arrays import Reals, Response, Values
+from ...circuit import Circuit, Measure, Signal
+from ...errors import InputError
+from ...pulses import build_waveforms
+from ...workers import one_thread
+from ..fock import levels_needed
+from .conditions import Conditions
+from .evolution import Resolution, p_zero
+
+MAX_CUTOFF = 400
+"""Time grows as its cube: at this size, a circuit of twenty gates takes about a minute."""
+MAX_FINENESS = 6
+TOLERANCE = 5e-5
+"""Between two runs. The finer, which is the one reported, then errs by about 1e-5 or less."""
+_TAIL = 1e-6
+"""The weight of the ideal circuit that the first basis may leave out."""
+_CHECKS = 17
+
+
+class WaveformResponse:
+    """Maps the signal's values to the chance that the qubit ends in |0⟩, for one shot's drives.
+
+    Args:
+        circuit: A native circuit with `pulsed_on`.
+        low: The least value that will be asked for.
+        high: The greatest value, or the greatest size of a complex one.
+        conditions: What the waveforms meet. By default, the device and the circuit's
+            miscalibration.
+        resolution: One that a similar response has confirmed, to be taken on trust.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        low: float,
+        high: float,
+        conditions: Conditions | None = None,
+        resolution: Resolution | None = None,
+    ) -> None:
+        if (device := circuit.pulsed_on) is None:
+            raise InputError("only a design for a device with pulses (one with chi) has waveforms")
+        if conditions is None:
+            conditions = replace(Conditions.of(device), miscalibration=circuit.miscalibration)
+        waveforms, kind = build_waveforms(circuit.nominal(), device), circuit.signal_kind
+        checks, previous = kind.spanning(low, high, _CHECKS), np.inf
+        with one_thread():
+            self.resolution = resolution or _first_resolution(circuit, low, high)
+            while True:
+                self._response = p_zero(waveforms, kind, conditions, self.resolution)
+                if resolution is not None:
+                    return
+                current = self._response(checks)
+                if np.abs(current - previous).max() < TOLERANCE:
+                    return
+                previous, self.resolution = current, _refined(self.resolution)
+
+    @property
+    def cutoff(self) -> int:
+        return self.resolution.levels_after
+
+    def __call__(self, values: Values) -> Reals:
+        with one_thread():
+            return np.clip(self._response(values), 0, 1)
+
+
+def response(circuit: Circuit, low: float, high: float) -> Response:
+    """Maps values to the chance of reporting "inside", for a circuit with `pulsed_on`."""
+    chance = confirmed_response(circuit, float(low), float(high))
+    return lambda values: circuit.p_inside(chance(values))
+
+
+@lru_cache(maxsize=16)
+def confirmed_response(circuit: Circuit, low: float, high: float) -> WaveformResponse:
+    """Kept, as a design's figures, summary and samples all ask for the same one."""
+    return WaveformResponse(circuit, low, high)
+
+
+def _first_resolution(circuit: Circuit, low: float, high: float) -> Resolution:
+    """The levels that the ideal gates need, since the frame follows the large displacements."""
+    ideal = circuit.at_gate_level().noiseless()
+    probe = ideal.with_ops([*ideal.ops[: ideal.ops.index(Signal(ideal.signal)) + 1], Measure()])
+    before = levels_needed(probe, np.zeros(1), "laboratory", tail=_TAIL, limit=MAX_CUTOFF)
+    ends = circuit.signal_kind.spanning(low, high, 2)
+    after = levels_needed(ideal, ends, "laboratory", tail=_TAIL, limit=MAX_CUTOFF)
+    if before is None or after is None:
+        raise InputError(
+            f"simulating these pulses would take more than the limit of {MAX_CUTOFF} Fock levels; "
+            "a cavity's pulses fail long before so many photons, so narrow the range, or use fewer "
+            "or smaller kicks"
+        )
+    return Resolution(_wider(before, 1.1), _wider(max(before, after), 1.1))
+
+
+def _wider(levels: int, factor: float) -> int:
+    return math.ceil(factor * levels) + 4
+
+
+def _refined(resolution: Resolution) -> Resolution:
+    before, after, fineness = resolution
+    if fineness >= MAX_FINENESS or after > _wider(MAX_CUTOFF, 1.1):
+        raise InputError(
+            f"the response through the pulses has not converged at {after} Fock levels; the noise "
+            "is too strong for these displacements, so lower max_displacement, the heating, the "
+            "dephasing or the range"
+        )
+    return Resolution(_wider(before, 1.15), _wider(after, 1.15), fineness + 1)

@@ -1,0 +1,158 @@
+"""The noise of a stretch of time, applied at once to the three blocks of a state or an effect.
+
+The basis is turned so that the displacement α is real. Every coefficient is then real, and a block
+is treated as rows of alternating real and imaginary parts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Complexes, Reals
+from ..compiled import compiled, subroutine
+
+_SERIES_TOLERANCE = 1e-9
+_LARGEST_EXPONENT = 6.0
+"""A larger exponent is taken in equal parts, so that its Taylor series loses few digits."""
+
+
+class Dose(NamedTuple):
+    """Each rate of `Rates` times a duration.
+
+    At a displacement α the dephasing's operator is n + α(a + a†), so it has three parts: its rate
+    times ∫dt, ∫α dt and ∫α²dt.
+    """
+
+    loss: float = 0.0
+    heating: float = 0.0
+    dephasing: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    relaxation: float = 0.0
+    excitation: float = 0.0
+    qubit_dephasing: float = 0.0
+
+    def apply(self, blocks: Complexes, *, adjoint: bool) -> None:
+        """In place. The qubit's part and the oscillator's commute, and each is exact."""
+        parts = blocks.view(np.float64)
+        if self.loss or self.heating or any(self.dephasing):
+            _on_oscillator(parts, self.loss + self.heating, self.heating, *self.dephasing, adjoint)
+        flips = self.relaxation + self.excitation
+        if flips or self.qubit_dephasing:
+            share = -math.expm1(-flips) / flips if flips else 1.0
+            coherence = math.exp(-flips / 2 - self.qubit_dephasing)
+            _on_qubit(parts, share * self.relaxation, share * self.excitation, coherence, adjoint)
+
+
+@compiled
+def _on_qubit(parts: Reals, down: float, up: float, coherence: float, adjoint: bool) -> None:
+    into_zero, into_one = (up, down) if adjoint else (down, up)
+    zeros, ones, cross = parts[0].ravel(), parts[1].ravel(), parts[2].ravel()
+    for k in range(len(zeros)):
+        zero, one = zeros[k], ones[k]
+        zeros[k] = (1 - up) * zero + into_zero * one
+        ones[k] = (1 - down) * one + into_one * zero
+        cross[k] *= coherence
+
+
+@compiled
+def _on_oscillator(
+    parts: Reals, down: float, up: float, plain: float, mixed: float, moved: float, adjoint: bool
+) -> None:
+    """The Taylor series of down·D[a] + up·D[a†] − (plain·N² + mixed·{N, X} + moved·X²), where N and
+    X are the commutators with n and with a + a†."""
+    cutoff = parts.shape[1]
+    width = 2 * cutoff
+    # Buffers have a margin of one level all round. roots[k] is √level, and 0 outside the basis.
+    roots, levels = np.zeros(width + 4), np.zeros(width + 4)
+    for k in range(width):
+        levels[k + 2], roots[k + 2] = k // 2, math.sqrt(k // 2)
+    reach = 4 * math.sqrt(cutoff)
+    norm = 2 * (down + up) * cutoff + plain * cutoff**2
+    norm += 2 * abs(mixed) * cutoff * reach + abs(moved) * reach**2
+    count = max(1, math.ceil(norm / _LARGEST_EXPONENT))
+    from_above, from_below = (up, down) if adjoint else (down, up)
+    shape = (cutoff + 2, width + 4)
+    term, spare, inner = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+    for block in range(len(parts)):
+        total = parts[block]
+        for _ in range(count):
+            for m in range(cutoff):
+                for k in range(width):
+                    term[m + 1, k + 2] = total[m, k]
+            order, size = 1, 1.0
+            while size > _SERIES_TOLERANCE**2:
+                _local(term, spare, roots, levels, down, up, from_above, from_below, plain)
+                if moved or mixed:
+                    _spread(term, spare, inner, roots, levels, mixed, moved)
+                size = _accumulate(spare, total, 1 / (count * order))
+                term, spare, order = spare, term, order + 1
+
+
+@subroutine
+def _local(
+    term: Reals,
+    out: Reals,
+    roots: Reals,
+    levels: Reals,
+    down: float,
+    up: float,
+    from_above: float,
+    from_below: float,
+    plain: float,
+) -> None:
+    """Loss, heating, and the dephasing that the oscillator has at the origin."""
+    for m in range(len(term) - 2):
+        here, following = roots[2 * m + 2], roots[2 * m + 4]
+        leaving = (down * m + up * following**2) / 2
+        above, below = from_above * following, from_below * here
+        before, row, after, result = term[m], term[m + 1], term[m + 2], out[m + 1]
+        for k in range(len(roots) - 4):
+            level, next_root = levels[k + 2], roots[k + 4]
+            rate = leaving + (down * level + up * next_root**2) / 2 + plain * (m - level) ** 2
+            result[k + 2] = (
+                above * next_root * after[k + 4]
+                + below * roots[k + 2] * before[k]
+                - rate * row[k + 2]
+            )
+
+
+@subroutine
+def _spread(
+    term: Reals, out: Reals, inner: Reals, roots: Reals, levels: Reals, mixed: float, moved: float
+) -> None:
+    """Takes off what the displacement adds to the dephasing."""
+    for m in range(len(term) - 2):
+        here, following = roots[2 * m + 2], roots[2 * m + 4]
+        before, row, after, result, kept = (
+            term[m],
+            term[m + 1],
+            term[m + 2],
+            out[m + 1],
+            inner[m + 1],
+        )
+        for k in range(len(roots) - 4):
+            gap = mixed * (m - levels[k + 2])
+            commutator = here * before[k + 2] + following * after[k + 2]
+            commutator -= roots[k + 2] * row[k] + roots[k + 4] * row[k + 4]
+            kept[k + 2] = gap * row[k + 2] + moved * commutator
+            result[k + 2] -= gap * commutator
+    for m in range(len(term) - 2):
+        here, following = roots[2 * m + 2], roots[2 * m + 4]
+        before, row, after, result = inner[m], inner[m + 1], inner[m + 2], out[m + 1]
+        for k in range(len(roots) - 4):
+            commutator = here * before[k + 2] + following * after[k + 2]
+            result[k + 2] -= commutator - roots[k + 2] * row[k] - roots[k + 4] * row[k + 4]
+
+
+@subroutine
+def _accumulate(term: Reals, total: Reals, factor: float) -> float:
+    """Scales the term, adds it to the total, and gives its squared norm."""
+    size = 0.0
+    for m in range(len(total)):
+        row, sums = term[m + 1], total[m]
+        for k in range(len(sums)):
+            value = factor * row[k + 2]
+            row[k + 2] = value
+            sums[k] += value
+            size += value * value
+    return size
