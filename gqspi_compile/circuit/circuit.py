@@ -142,7 +142,10 @@ class Circuit:
         ]
 
     def at_gate_level(self) -> "Circuit":
-        """The circuit as gates with noise between them, which only approximates waveforms."""
+        """The circuit as gates with noise between them, which only approximates waveforms.
+
+        Gates have no clock, so a detuning is left out: see `passes.detune`.
+        """
         rotation, kick = self.miscalibration.rotation, self.miscalibration.kick
         ops = tuple(with_drive_errors(self.ops, rotation, kick))
         return replace(self, ops=ops, pulsed_on=None, miscalibration=Miscalibration())

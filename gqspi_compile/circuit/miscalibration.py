@@ -11,10 +11,15 @@ from .ops import CD, ECD, Op, PhaseZ, Pulse, Rotate, Timed, pulse_form
 
 @dataclass(frozen=True)
 class Miscalibration:
-    """The shares by which qubit pulses and kicks are too strong: 0.02 is 2%."""
+    """The shares by which qubit pulses and kicks are too strong: 0.02 is 2%.
+
+    The detunings, in radians a second, add qubit_detuning·Z/2 + oscillator_detuning·n to H.
+    """
 
     rotation: float = 0.0
     kick: float = 0.0
+    qubit_detuning: float = 0.0
+    oscillator_detuning: float = 0.0
 
 
 def gauss_rule(sd: float, nodes: int) -> list[tuple[float, float]]:

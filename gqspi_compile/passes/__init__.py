@@ -2,6 +2,7 @@
 
 from .compensate_turns import compensate_turns
 from .dephasing import add_dephasing, add_gate_turns
+from .detune import detune
 from .echo import to_echoed
 from .lower import as_run, lower
 from .merge_rotations import merge_rotations
@@ -16,6 +17,7 @@ __all__ = [
     "add_noise",
     "as_run",
     "compensate_turns",
+    "detune",
     "lower",
     "merge_rotations",
     "split_kicks",

@@ -1,41 +1,66 @@
 """Attach a device's noise to each gate, for as long as the gate takes."""
 
-from ..circuit import Circuit, Decay, Measure, Op, Pulse, Rotate, Signal, Timed
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from ..arrays import Reals
+from ..circuit import ECD, Circuit, Decay, Measure, Op, Pulse, Rotate, Signal, Timed
 from ..circuit.ops import Entangler
 from ..device import Device
+from ..pulses import GateTimes, Rates, default_displacements, gate_times, pulse_time
 
 
 def decay_per_second(device: Device) -> Decay:
-    def rate(lifetime: float | None) -> float:
-        return 0.0 if lifetime is None else 1 / lifetime
+    return Decay(**asdict(Rates.of(device)))
 
-    def pure_dephasing(t1: float | None, t2: float | None) -> float:
-        excess = rate(t2) - rate(t1) / 2
-        return excess if excess > 1e-9 * rate(t2) else 0.0
 
-    return Decay(
-        loss=rate(device.oscillator_t1),
-        heating=device.heating_rate,
-        dephasing=pure_dephasing(device.oscillator_t1, device.oscillator_t2),
-        relaxation=rate(device.qubit_t1),
-        qubit_dephasing=pure_dephasing(device.qubit_t1, device.qubit_t2),
-    )
+def entangler_times(device: Device, kicks: Reals, displacements: Reals) -> GateTimes:
+    """Elementwise. A device without pulses has no large displacement, and so no exposure."""
+    if device.has_pulses:
+        return gate_times(device, kicks, displacements)
+    assert device.entangler_time is not None
+    sizes, times = np.array(device.entangler_time, float).T
+    return GateTimes(np.interp(kicks, sizes, times), np.zeros(np.shape(kicks)))
 
 
 def duration(op: Op, device: Device) -> float:
-    """The seconds that an operation takes on the device."""
+    """The seconds that an operation takes. A gate with no displacement chosen takes the largest."""
     if isinstance(op, Entangler):
-        return device.time_of_kick(op.kick)
+        displacement = np.inf if op.displacement is None else op.displacement
+        return float(entangler_times(device, np.array(op.kick), np.array(displacement)).duration)
     if isinstance(op, Rotate | Pulse):
-        return device.rotation_time
-    return device.signal_time if isinstance(op, Signal) else 0.0
+        return pulse_time(device) if device.has_pulses else float(device.rotation_time)
+    return float(device.signal_time) if isinstance(op, Signal) else 0.0
+
+
+def with_displacements(circuit: Circuit, device: Device) -> Circuit:
+    """Give each echoed gate that has no displacement the pulse builder's choice."""
+    gates = [op.b for op in circuit.ops if isinstance(op, ECD)]
+    choices = iter(default_displacements(device, gates).tolist())
+    ops: list[Op] = []
+    for op in circuit.ops:
+        if isinstance(op, ECD):
+            choice = next(choices)
+            op = replace(op, displacement=choice) if op.displacement is None else op
+        ops.append(op)
+    return circuit.with_ops(ops)
 
 
 def add_noise(circuit: Circuit, device: Device) -> Circuit:
+    """A native circuit as the device runs it: with decay, miscalibration and readout errors."""
+    if device.has_pulses:
+        circuit = with_displacements(circuit, device)
     rates = decay_per_second(device)
     ops: list[Op] = []
     for op in circuit.ops[:-1]:
         decay = rates * duration(op, device)
         timed = isinstance(op, Entangler | Rotate | Pulse | Signal) and decay != Decay()
         ops.append(Timed(op, decay) if timed else op)  # type: ignore[arg-type]
-    return circuit.with_ops([*ops, Measure(device.readout_0_as_1, device.readout_1_as_0)])
+    return replace(
+        circuit,
+        ops=(*ops, Measure(device.readout_0_as_1, device.readout_1_as_0)),
+        pulsed_on=device if device.has_pulses else None,
+        rotation_error=float(device.rotation_error),
+        kick_error=float(device.kick_error),
+    )

@@ -6,8 +6,12 @@ from ..circuit import CD, ECD, Circuit, Measure, Op, PhaseZ, Pulse, QubitGate
 from ..circuit.ops import NEGLIGIBLE, pulse_form, spares_qubit
 
 
-def _commutes_with_z(op: Op) -> bool:
-    return spares_qubit(op) or isinstance(op, Measure) or (isinstance(op, CD) and op.axis == "z")
+def carried_past(op: Op) -> int:
+    """What a Z rotation is multiplied by as it passes an operation. Zero if it cannot pass."""
+    if isinstance(op, ECD):
+        return -1
+    along_z = isinstance(op, Measure) or (isinstance(op, CD) and op.axis == "z")
+    return int(along_z or spares_qubit(op))
 
 
 def virtual_z(circuit: Circuit) -> Circuit:
@@ -24,11 +28,8 @@ def virtual_z(circuit: Circuit) -> Circuit:
                 ops.append(Pulse(angle, math.remainder(axis - carried, 2 * math.pi)))
             carried = math.remainder(carried + z, 2 * math.pi)
             continue
-        if isinstance(op, ECD):
-            carried = -carried
-        elif not _commutes_with_z(op):
-            if abs(carried) > NEGLIGIBLE:
-                ops.append(PhaseZ(carried))
-            carried = 0.0
+        if not carried_past(op) and abs(carried) > NEGLIGIBLE:
+            ops.append(PhaseZ(carried))
+        carried *= carried_past(op)
         ops.append(op)
     return circuit.with_ops(ops)

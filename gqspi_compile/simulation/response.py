@@ -26,10 +26,14 @@ def response_of(circuit: Circuit, low: float, high: float) -> Response:
     >>> response_of(circuit, 0, 2)(np.array([0, np.pi / 2])).round(6).tolist()
     [1.0, 0.5]
     """
-    return averaged(circuit, low, high, _gate_response)
+    return averaged(circuit, low, high, _one_shot)
 
 
-def _gate_response(circuit: Circuit, low: float, high: float) -> Response:
+def _one_shot(circuit: Circuit, low: float, high: float) -> Response:
+    if circuit.pulsed_on is not None:
+        from .waveform import response  # It loads the compiler of kernels.
+
+        return response(circuit, low, high)
     if circuit.decays:
         noisy = NoisyResponse(circuit, low, high)
         return lambda values: circuit.p_inside(np.clip(noisy(values), 0, 1))
