@@ -1,89 +1,23 @@
-"""What a response costs: the prior split by the bands, as weights on values of β."""
+"""What a response costs: any question, as values of the signal with a weight for each truth."""
 
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Reals, Values
-from ..errors import InputError
+from .classes import Classes
+from .line_rules import blurred, size_rules, stacked
+from .plane_rules import plane_rule, positive_plane_rule
 from .priors import Interval
-from .problem import Problem
-from .quadrature import Rule, compressed, joined, normal_rule
+from .statement import Statement
+from .truth import bulk, draw, is_inside, is_scored, mass, mass_below, segments, with_noise
 
+regions = segments
 
-class Region(NamedTuple):
-    """A closed interval of β with one right answer. Regions share no point."""
-
-    low: float
-    high: float
-    inside: bool
-
-
-def is_inside(problem: Problem, betas: Reals) -> np.ndarray:
-    """Whether each β lies in a band. Bands hold their ends."""
-    lows, highs = np.array(problem.bands).T
-    return np.searchsorted(lows, betas, side="right") > np.searchsorted(highs, betas, side="left")
-
-
-def _edges(problem: Problem) -> Reals:
-    low, high = problem.support
-    ends = np.ravel(problem.bands)
-    return ends[(ends > low) & (ends < high)]
-
-
-def is_scored(problem: Problem, betas: Reals) -> np.ndarray:
-    """Whether each β lies clear of the guard bands."""
-    edges = _edges(problem)
-    below = np.searchsorted(edges + problem.guard, betas, side="right")
-    return (below >= np.searchsorted(edges - problem.guard, betas, side="left")) | (
-        problem.guard == 0
-    )
-
-
-def regions(problem: Problem, *, guarded: bool = True) -> list[Region]:
-    """The support cut at the bands' edges, less the guard bands if `guarded`."""
-    low, high = problem.support
-    guard = problem.guard if guarded else 0.0
-    found = []
-    for start, end in pairwise([low, *_edges(problem).tolist(), high]):
-        inside = bool(is_inside(problem, np.array((start + end) / 2)))
-        ends = []
-        for edge, outer, towards in ((start, low, end), (end, high, start)):
-            if edge != outer and (guard or not inside):
-                edge = (
-                    edge + np.copysign(guard, towards - edge)
-                    if guard
-                    else np.nextafter(edge, towards)
-                )
-            ends.append(float(edge))
-        if ends[0] < ends[1]:
-            found.append(Region(ends[0], ends[1], inside))
-    if not found:
-        raise InputError(f"guard of {problem.guard:g} covers the whole range")
-    return found
-
-
-def mass(problem: Problem, interval: Interval | None = None) -> float:
-    """The prior's unnormalised mass in a closed interval, by default the support."""
-    return float(problem.prior.rule(*(interval or problem.support), 0.0)[1].sum())
-
-
-def mass_below(problem: Problem, betas: Reals) -> Reals:
-    """The prior's cumulative distribution."""
-    ends = np.nextafter(problem.support, [-np.inf, np.inf])
-    first, last = problem.prior.mass_below(ends)
-    return (problem.prior.mass_below(np.clip(betas, *ends)) - first) / (last - first)
-
-
-def bulk(problem: Problem, tail: float = 5e-4) -> Interval:
-    """The interval that holds all of the prior but about `tail`."""
-    betas = np.linspace(*problem.support, 2001)
-    below = mass_below(problem, betas)
-    first = int(np.searchsorted(below, tail / 2, side="right")) - 1
-    last = int(np.searchsorted(below, 1 - tail / 2))
-    return float(betas[max(first, 0)]), float(betas[min(last, 2000)])
+__all__ = [
+    "Errors", "Points", "bulk", "draw", "is_inside", "is_scored", "mass", "mass_below", "segments",
+    "size_rules", "with_noise",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -107,7 +41,7 @@ class Errors:
     def false_alarm_rate(self) -> float:
         return self.false_alarm / self.outside if self.outside else 0.0
 
-    def cost(self, problem: Problem) -> float:
+    def cost(self, problem: Statement) -> float:
         """What the solver minimises: the miss rate under a cap, else the expected cost."""
         if problem.max_false_alarm is not None:
             return self.miss_rate
@@ -116,7 +50,7 @@ class Errors:
 
 @dataclass(frozen=True)
 class Points:
-    """The prior's weight at each node, where the truth is "inside" and where it is "outside"."""
+    """The weight at each value, where the truth is "inside" and where it is "outside"."""
 
     values: Values
     inside: Reals
@@ -124,34 +58,60 @@ class Points:
 
     @classmethod
     def of(
-        cls, problem: Problem, bandwidth: float, *, received: bool = True, guarded: bool = True
+        cls, problem: Statement, bandwidth: float, *, received: bool = True, guarded: bool = True
     ) -> "Points":
-        """Exact for responses up to `bandwidth`. `received` adds the signal's noise to β."""
-        total, parts = mass(problem), regions(problem, guarded=guarded)
-        rules = []
-        for truth in (True, False):
-            rule = joined(
-                [problem.prior.rule(r.low, r.high, bandwidth) for r in parts if r.inside == truth]
-            )
-            if received and problem.signal_noise:
-                rule = _blurred(rule, problem.signal_noise, bandwidth)
-            rules.append(rule)
-        nodes, weights = joined(rules)
-        truths = np.arange(len(nodes)) < len(rules[0][0])
-        return cls(nodes, weights * truths / total, weights * ~truths / total)
+        """Few points that are exact for what is linear in a response of up to `bandwidth`.
+
+        `received` adds the signal's noise. For a complex signal, weights may be negative, and
+        values may lie beyond the range: see `span`.
+        """
+        noise = problem.signal_noise if received else 0.0
+        if problem.signal_kind.is_complex:
+            values, weights = plane_rule(problem, bandwidth, noise, guarded)
+        else:
+            rules = size_rules(problem, bandwidth, guarded=guarded)
+            values, weights = stacked([blurred(rule, noise, bandwidth) for rule in rules])
+        return cls(values, *weights)
+
+    @classmethod
+    def positive(
+        cls, problem: Statement, bandwidth: float, *, guarded: bool = True, limit: int = 400_000
+    ) -> "Points":
+        """Positive weights at values of one truth each, before any noise.
+
+        These also serve for what is not linear in the response. In the plane, `bandwidth` is
+        lowered if it would take more than about `limit` points.
+        """
+        if problem.classes is not None:
+            return cls._of_rows(problem.classes.split(problem.seed)[0])
+        if not problem.signal_kind.is_complex:
+            return cls.of(problem, bandwidth, received=False, guarded=guarded)
+        values, weights = positive_plane_rule(problem, bandwidth, guarded, limit)
+        return cls(values, *weights)
+
+    @classmethod
+    def held_out(cls, problem: Statement) -> "Points | None":
+        """The labelled samples that no fit sees, before any noise. None if there are none."""
+        rows = None if problem.classes is None else problem.classes.split(problem.seed)[1]
+        return None if rows is None else cls._of_rows(rows)
+
+    @classmethod
+    def _of_rows(cls, rows: Classes) -> "Points":
+        return cls(rows.values, *rows.truth_shares)
+
+    @property
+    def span(self) -> Interval:
+        """The least and the greatest of the values, or of their sizes if they are complex."""
+        sizes = np.abs(self.values) if np.iscomplexobj(self.values) else self.values
+        return float(sizes.min()), float(sizes.max())
 
     def errors(self, p_inside: Reals) -> Errors:
-        """The errors of a response, given at the nodes."""
+        """The errors of a response, given at the values."""
         p_inside = np.clip(p_inside, 0, 1)
+        # Signed weights can leave an error of zero a rounding below it.
         return Errors(
-            float(self.inside @ (1 - p_inside)),
-            float(self.outside @ p_inside),
+            max(float(self.inside @ (1 - p_inside)), 0.0),
+            max(float(self.outside @ p_inside), 0.0),
             float(self.inside.sum()),
             float(self.outside.sum()),
         )
-
-
-def _blurred(rule: Rule, sd: float, bandwidth: float) -> Rule:
-    shifts, shares = normal_rule(sd, bandwidth)
-    nodes, weights = np.add.outer(rule[0], shifts), np.outer(rule[1], shares)
-    return compressed(nodes.ravel(), weights.ravel(), bandwidth)

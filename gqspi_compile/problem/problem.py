@@ -1,188 +1,305 @@
-"""The question: which bands, which signal, what is known of β and what an error costs."""
+"""The question: what is inside, which signal, what is known of it and what an error costs."""
 
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
 
-import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
-from pydantic import PlainValidator as Plain
+from numpy.typing import ArrayLike
+from pydantic import model_validator
 
-from ..device.description import PRESETS, Device, to_device
-from ..errors import InputError, one_line, quote
-from ..files.numbers import to_number
-from ..files.schema import Record, any_case, real, whole, within
+from ..device.description import PRESETS, Device
+from ..errors import InputError, unknown
+from ..files.schema import FieldError, named
 from ..files.text import PathLike
 from ..files.toml import read_toml
-from ..options import MAX_DEGREE, MAX_SEED
-from ..signals import SignalKind, kind_of
-from .dephasing import Dephasing, to_dephasing
-from .prior_file import names_a_file, to_prior
-from .priors import MAX_BETA, Interval, Prior, Uniform
+from .classes import Classes
+from .prior_text import names_a_file
+from .priors import Mixture, Prior, SingleValues
+from .quantities import conversion
+from .regions import Regions, Traced
 from .rules import check
+from .statement import FIELDS_IN_UNITS, Statement, implied_protocol, implied_units
+from .units import Units, internal, to_calibration
 
-MAX_BANDS = 1000
+Number = float | str
+"""A number, or a text of arithmetic such as `"-pi/(8*kappa)"`, or with a unit such as `"10 nm"`."""
+Intervals = Sequence[Number] | Sequence[Sequence[Number]] | ArrayLike | Mapping[str, Any]
+Areas = Sequence[Mapping[str, Any]] | Mapping[str, Any] | Callable[[complex], Any] | Regions
 
-
-def _number(value: object, info: ValidationInfo) -> float:
-    return to_number(value, kappa=info.data.get("kappa"))
-
-
-def _length(value: object, info: ValidationInfo) -> float:
-    return within(_number(value, info), 0, MAX_BETA)
-
-
-def _items(value: Any, what: str) -> list[Any]:
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-        raise InputError(f"must be {what}, but was {quote(value)}")
-    return list(value)
+_FORMAT_2_KEYS = (
+    "calibration", "units", "phase", "regions", "classes", "inside", "flip", "detection_efficiency",
+)  # fmt: skip
+_FORMAT_1_SIGNALS = ("displacement", "quadratic", "squeeze")
+_FORMAT_1_FREE_DEGREE = 30
 
 
-def _interval(value: Any, info: ValidationInfo) -> Interval:
-    ends = _items(value, "a pair [low, high]")
-    if len(ends) != 2:
-        raise InputError(f"must be a pair [low, high], but was {quote(value)}")
-    low, high = (_number(end, info) for end in ends)
-    if not low < high:
-        fault = "reversed" if low > high else "empty"
-        raise InputError(f"[{low:g}, {high:g}] is {fault}: the low end must be below the high end")
-    return low, high
-
-
-def _range(value: Any, info: ValidationInfo) -> Interval:
-    low, high = (within(end, -MAX_BETA, MAX_BETA) for end in _interval(value, info))
-    if high - low < 1e-9 * max(abs(low), abs(high), 1e-3):
-        raise InputError(f"[{low!r}, {high!r}] is too narrow to resolve")
-    return low, high
-
-
-def _bands(value: Any, info: ValidationInfo) -> tuple[Interval, ...]:
-    """Sorted, with bands that touch or overlap made one."""
-    items = _items(value, "a pair [low, high] or a list of pairs")
-    if not 1 <= len(items) <= MAX_BANDS:
-        raise InputError(f"must number from 1 to the limit of {MAX_BANDS}, but were {len(items)}")
-    pairs = items if isinstance(items[0], list | tuple) or np.ndim(items[0]) else [items]
-    bands: list[Interval] = []
-    for low, high in sorted(_interval(pair, info) for pair in pairs):
-        if bands and low <= bands[-1][1]:
-            bands[-1] = (bands[-1][0], max(high, bands[-1][1]))
-        else:
-            bands.append((low, high))
-    return tuple(bands)
-
-
-def _offset(value: object, info: ValidationInfo) -> float | str:
-    if isinstance(value, str) and value.strip().lower() == "auto":
-        return "auto"
-    return within(_number(value, info), -MAX_BETA, MAX_BETA)
-
-
-def _angles(value: Any) -> tuple[float, ...]:
-    items = re.split("[,;]", value) if isinstance(value, str) else _items(value, "a list")
-    if not 2 <= len(items) <= MAX_DEGREE + 1:
-        raise InputError(f"must hold from 2 to {MAX_DEGREE + 1} angles, but held {len(items)}")
-    return tuple(within(to_number(item), -1e6, 1e6) for item in items)
-
-
-class Problem(Record):
+class Problem(Statement):
     """A decision to compile. The keywords are the problem options, with `_` for `-`.
 
-    Any number may also be a text of arithmetic, such as `"-pi/(8*kappa)"`.
+    Any number may also be a text of arithmetic, such as `"-pi/(8*kappa)"`. Values of the signal are
+    given in the problem's units. The attributes of the same names hold them as β, or as α for a
+    complex signal, and `signal_units` converts.
+
+    Args:
+        band: Where the answer is "inside": a pair (low, high), or a list of pairs. Either end may
+            be infinite. For a complex signal, bands, range and prior are of |α|.
+        bands: Another name for `band`.
+        kappa: The kick of each gate. Chosen by the compiler when it is left out.
+        range: Where the signal can lie. Default ±π/2κ, or all of a prior that is not uniform.
+        degree: The circuit has twice this many conditional displacements. For the protocol
+            "best", it has at most that many.
+        target_error: In place of `degree`, find the least degree whose error is at most this.
+        offset: The signal at which the circuit undoes itself. "auto" finds it, and may also swap
+            the outcomes. 0 is exactly the paper's circuit.
+        signal: "displacement", "quadratic", "squeeze", or "complex" for an unknown phase.
+        prior: "uniform", "uniform-area", "gaussian:MEAN,SD", "values:A,B", a file, or a mapping
+            with `samples`, with `beta` and `density`, or with `values` and `weights`.
+        phase: Of a complex signal: "uniform", or "gaussian:MEAN,SD" in radians.
+        regions: In place of bands, for a complex signal: a list of shapes such as
+            `{"shape": "disc", "centre": 1j, "radius": 0.5}`, or a function from α to True or False.
+        region: Another name for `regions`.
+        classes: In place of bands and a prior: a file of labelled signals, or a mapping with
+            `values` and `labels`, and `weights` if they are a distribution and not samples.
+        units: "beta", or "alpha" for coherent amplitudes, α = −β/√2.
+        calibration: The signal that displaces by α = 1, such as "13.8 nm". Values then carry units.
+        protocol: "gqspi", "qspi", "free" or "best". Default "gqspi", or "free" for a complex signal.
+        max_kick: For "free" and "best": the cap on √2·|α| of a gate. Default κ, or else the
+            device's cap, or else 2.
+        signal_noise: The width of fresh Gaussian noise on what the oscillator receives.
+        miss_cost: The cost of saying "outside" wrongly.
+        false_alarm_cost: The cost of saying "inside" wrongly.
+        max_false_alarm: Seek the fewest misses, with false alarms on at most this share of the
+            signals that are outside.
+        guard: A signal this near an edge counts as neither right nor wrong.
+        probe_thermal: Start from a thermal state with this mean photon number.
+        probe_squeeze: Start from a state whose x is scaled by exp(−probe_squeeze).
+        dephasing: The oscillator's stray turn at each gate, in radians: one angle, a list, or
+            "gaussian:MEAN,SD".
+        dephasing_mode: "accumulating", or "mirrored" as in the paper.
+        dephasing_draw: Draw a Gaussian turn "per-shot" or "per-gate".
+        device: A `Device`, a preset's name, a device file, or a mapping of a device's keys.
+        detection_efficiency: Add the baselines of a detector with this efficiency.
+        method: "convex", or "nelder-mead", the paper's.
+        effort: Multiplies the number of starts.
+        theta: Your own angles θ₀…θ_d, in place of solving.
+        phi: Your own angles φ₀…φ_d.
+        lambda0: Your own λ₀.
+        inside: With your own angles: the bit that means "inside". Default 0.
+        flip: With your own angles: whether the last rotation also swaps the two outcomes.
+        seed: Seeds every random choice, including which labelled samples are held out.
+        title: A label for results and the report.
+
+    >>> problem = gq.Problem(units="alpha", band=(0.5, 1.5), range=(0, 3), degree=4)
+    >>> problem.signal_units.format_interval(*problem.bands[0])
+    '[0.5, 1.5]'
+    >>> gq.Problem(signal="complex", prior="values:0,0.3", band=(0.1, "inf"), degree=5).protocol
+    'free'
     """
 
-    aliases: ClassVar[Mapping[str, str]] = {"band": "bands"}
+    def __new__(cls, /, **values: Any) -> Self:
+        """Refuse an unknown keyword with a suggestion, before Python refuses it with none."""
+        known = [*cls.model_fields, *cls.aliases]
+        for key in values:
+            if key not in known:
+                raise FieldError(key, unknown("key", key, known))
+        return super().__new__(cls)
 
-    # First, so that the fields below can be written in terms of it.
-    kappa: Annotated[float, real(1e-9, 100), real(0, math.inf, above=True)] | None = None
-    bands: Annotated[tuple[Interval, ...], BeforeValidator(_bands)]
-    range: Annotated[Interval, BeforeValidator(_range)] | None = None
-    degree: Annotated[int, whole(1, MAX_DEGREE)] | None = None
-    target_error: Annotated[float, real(0, 1, above=True)] | None = None
-    offset: Annotated[float | Literal["auto"], Plain(_offset)] = "auto"
-    signal: Annotated[Literal["displacement", "quadratic", "squeeze"], any_case] = "displacement"
-    prior: Annotated[Prior, Plain(lambda v, info: to_prior(v, info.data.get("kappa")))] = Uniform()
-    protocol: Annotated[Literal["gqspi", "qspi", "free"], any_case] = "gqspi"
-    max_kick: (
-        Annotated[float, BeforeValidator(lambda v, info: within(_number(v, info), 1e-9, 10))] | None
-    ) = None
-    signal_noise: Annotated[float, BeforeValidator(_length)] = 0.0
-    miss_cost: Annotated[float, real(1e-6, 1e6)] = 1.0
-    false_alarm_cost: Annotated[float, real(1e-6, 1e6)] = 1.0
-    max_false_alarm: Annotated[float, real(1e-6, 1)] | None = None
-    guard: Annotated[float, BeforeValidator(_length)] = 0.0
-    probe_thermal: Annotated[float, real(0, 10)] = 0.0
-    probe_squeeze: Annotated[float, real(-3, 3)] = 0.0
-    dephasing: Annotated[Dephasing | None, Plain(to_dephasing)] = None
-    dephasing_mode: Annotated[Literal["accumulating", "mirrored"], any_case] = "accumulating"
-    dephasing_draw: Annotated[Literal["per-shot", "per-gate"], any_case] = "per-shot"
-    device: Annotated[Device | None, Plain(to_device)] = None
-    method: Annotated[Literal["convex", "nelder-mead"], any_case] = "convex"
-    effort: Annotated[float, real(0.01, 1000)] = 1.0
-    theta: Annotated[tuple[float, ...], BeforeValidator(_angles)] | None = None
-    phi: Annotated[tuple[float, ...], BeforeValidator(_angles)] | None = None
-    lambda0: Annotated[float, real(-1e6, 1e6)] = 0.0
-    seed: Annotated[int, whole(0, MAX_SEED)] = 0
-    title: Annotated[str, Field(max_length=500), AfterValidator(one_line)] = ""
+    def __init__(
+        self,
+        *,
+        band: Intervals | None = None,
+        bands: Intervals | None = None,
+        kappa: Number | None = None,
+        range: Intervals | None = None,
+        degree: int | str | None = None,
+        target_error: Number | None = None,
+        offset: Number = "auto",
+        signal: str = "displacement",
+        prior: PathLike | Mapping[str, Any] | Prior = "uniform",
+        phase: str = "uniform",
+        regions: Areas | None = None,
+        region: Areas | None = None,
+        classes: PathLike | Mapping[str, Any] | tuple[ArrayLike, ...] | Classes | None = None,
+        units: str | None = None,
+        calibration: str | None = None,
+        protocol: str | None = None,
+        max_kick: Number | None = None,
+        signal_noise: Number = 0.0,
+        miss_cost: Number = 1.0,
+        false_alarm_cost: Number = 1.0,
+        max_false_alarm: Number | None = None,
+        guard: Number = 0.0,
+        probe_thermal: Number = 0.0,
+        probe_squeeze: Number = 0.0,
+        dephasing: Number | Sequence[Number] | ArrayLike | None = None,
+        dephasing_mode: str = "accumulating",
+        dephasing_draw: str = "per-shot",
+        device: Device | PathLike | Mapping[str, Any] | None = None,
+        detection_efficiency: Number | None = None,
+        method: str = "convex",
+        effort: Number = 1.0,
+        theta: Sequence[Number] | ArrayLike | None = None,
+        phi: Sequence[Number] | ArrayLike | None = None,
+        lambda0: Number = 0.0,
+        inside: int | str | None = None,
+        flip: bool | str = False,
+        seed: int | str = 0,
+        title: str = "",
+    ) -> None:
+        arguments, defaults = locals(), Problem.__init__.__kwdefaults__ or {}
+        given = {key: arguments[key] for key in defaults if arguments[key] is not defaults[key]}
+        super().__init__(**given)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check(self)
         return self
 
-    @property
-    def signal_kind(self) -> SignalKind:
-        """The object behind the name in `signal`."""
-        return kind_of(self.signal)
-
-    @property
-    def support(self) -> Interval:
-        """The interval that holds all of the prior: the range, given or implied."""
-        if self.range is None and isinstance(self.prior, Uniform):
-            assert self.kappa is not None
-            return -math.pi / (2 * self.kappa), math.pi / (2 * self.kappa)
-        low, high = self.range or self.prior.support
-        return max(low, self.prior.support[0]), min(high, self.prior.support[1])
-
     @classmethod
     def load(cls, path: PathLike, **overrides: Any) -> Self:
-        """Read a TOML file. `overrides` replace its values."""
+        """Read a problem file.
+
+        Args:
+            path: A TOML file whose keys are `Problem`'s keywords.
+            overrides: Keywords that replace the file's keys, as if they had been written there.
+
+        >>> _ = open("problem.toml", "w").write("band = [0, 1]\\nkappa = 0.3\\ndegree = 2")
+        >>> gq.Problem.load("problem.toml", degree=5).degree
+        5
+        """
         file = read_toml(path)
         values = with_files_beside(file.values, file.path.parent)
         overrides = {cls.aliases.get(key, key): value for key, value in overrides.items()}
         return cls._from_file(file, without_rivals(values, overrides), **overrides)
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some values changed. Bands and range stay as numbers if κ changes."""
-        values = {k: v for k, v in self if v != type(self).model_fields[k].default}
+        """A copy with some values changed.
+
+        What is not changed keeps its meaning. Bands and range stay as they are if κ or `units`
+        changes, and 10 nm stays 10 nm under a new calibration.
+
+        Args:
+            changes: `Problem`'s keywords. Values of the signal are in the copy's units.
+
+        >>> gq.Problem(band=(0, 1), kappa=0.3, degree=2).replace(degree=5).degree
+        5
+        """
         changes = {self.aliases.get(key, key): value for key, value in changes.items()}
-        return type(self)(**{**without_rivals(values, changes), **changes})
+        held = {k for k in FIELDS_IN_UNITS if k in changes and self._holds(k, changes[k])}
+        changes = {key: value for key, value in changes.items() if key not in held}
+        values, factor = self._stated(), self._recalibration(changes.get("calibration"))
+        for key in values.keys() & FIELDS_IN_UNITS:
+            values[key] = internal(
+                values[key] if factor == 1 else _scaled(key, values[key], factor)
+            )
+        copy = type(self)(**{**without_rivals(values, changes), **changes})
+        if isinstance(copy.regions, Traced) and "regions" not in changes:
+            moved = ("prior", "prior"), ("phase", "phase"), ("range", "support")
+            if any(key in changes and getattr(copy, a) != getattr(self, a) for key, a in moved):
+                raise InputError(
+                    "the regions were traced from a function for another prior, phase or range; "
+                    "give the function again"
+                )
+        return copy
 
     def to_dict(self) -> dict[str, Any]:
-        """Values fit for JSON, from which `Problem(**values)` rebuilds the problem."""
-        fields = type(self).model_fields
-        return {key: _plain(value) for key, value in self if value != fields[key].default}
+        """Values fit for JSON, from which `Problem(**values)` rebuilds the problem exactly.
+
+        Where units would change them, values of the signal are marked as `{"internal": ...}`.
+
+        >>> gq.Problem(band=(0, "inf"), kappa=0.3, degree=2).to_dict()
+        {'kappa': 0.3, 'bands': [[0.0, 'inf']], 'degree': 2}
+        """
+        marked = () if self.signal_units.is_plain else FIELDS_IN_UNITS
+        return {
+            key: internal(_plain(value)) if key in marked else _plain(value)
+            for key, value in self._stated().items()
+        }
+
+    @property
+    def needs_format_2(self) -> bool:
+        """Whether the problem uses something that version 1 of the design file lacks."""
+        is_deep = self.protocol == "free" and (self.degree or 0) > _FORMAT_1_FREE_DEGREE
+        is_open = self.degree is self.target_error is self.theta is self.device is None
+        low, high = self.support
+        return (
+            any(key in _FORMAT_2_KEYS for key in self._stated())
+            or self.signal not in _FORMAT_1_SIGNALS
+            or self.protocol == "best"
+            or isinstance(self.prior, SingleValues | Mixture)
+            or any(end <= low or start >= high for start, end in self.bands)
+            or is_deep
+            or is_open
+        )
+
+    def _stated(self) -> dict[str, Any]:
+        """The fields that differ from what leaving them out would give."""
+        values = dict(self)
+        defaults = {key: field.default for key, field in type(self).model_fields.items()}
+        defaults |= {"units": implied_units(values), "protocol": implied_protocol(values)}
+        return {key: value for key, value in values.items() if value != defaults[key]}
+
+    def _holds(self, key: str, value: Any) -> bool:
+        """Whether `value` is this problem's own attribute, and so must not be converted again."""
+        return value is getattr(self, key) and not self.signal_units.is_plain
+
+    def _recalibration(self, calibration: Any) -> float:
+        """The factor by which values change, if they are to keep their size in the lab's units."""
+        if calibration is None or self.calibration is None:
+            return 1.0
+        old = self.signal_units
+        new = Units.of(self.signal_kind, None, named("calibration", to_calibration, calibration))
+        return new.scale * named("calibration", conversion, old.unit, new.unit) / old.scale
 
 
 def with_files_beside(values: Mapping[str, Any], folder: PathLike) -> dict[str, Any]:
-    """`values`, with the paths of a prior file and a device file taken from `folder`."""
+    """`values`, with the paths of files of a prior, classes and a device taken from `folder`."""
     values = dict(values)
     if isinstance(values.get("prior"), str) and names_a_file(values["prior"]):
         values["prior"] = os.path.join(folder, values["prior"].strip())
+    if isinstance(values.get("classes"), str):
+        values["classes"] = os.path.join(folder, values["classes"].strip())
     device = values.get("device")
     if isinstance(device, str) and re.sub("[ _]", "-", device.strip().lower()) not in PRESETS:
         values["device"] = os.path.join(folder, device.strip())
     return values
 
 
+def stored_names_a_file(values: Mapping[str, Any]) -> bool:
+    """Whether building a problem from `values` would read a file of a prior, classes or a device."""
+    prior, classes = (Units().unwrapped(values.get(key))[0] for key in ("prior", "classes"))
+    return names_a_file(prior) or isinstance(classes, str) or isinstance(values.get("device"), str)
+
+
 def without_rivals(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """A degree overrides a target error and the reverse. Own angles override both."""
-    depth = {"degree", "target_error"}
-    overridden = any(overrides.get(key) is not None for key in (*depth, "theta"))
-    return {key: value for key, value in values.items() if not (overridden and key in depth)}
+    """`values`, less those whose place an override takes.
+
+    A degree, a target error and own angles take each other's place, as do bands, regions and
+    classes. Classes also take that of the range, the prior and the phase.
+    """
+    stated = {Problem.aliases.get(k, k) for k, value in overrides.items() if value is not None}
+    dropped = set()
+    if stated & {"degree", "target_error", "theta"}:
+        dropped |= {"degree", "target_error"}
+    if stated & {"bands", "regions", "classes"}:
+        dropped |= {"bands", "regions", "classes"}
+    if "classes" in stated and "classes" not in values:
+        dropped |= {"range", "prior", "phase"}
+    if "calibration" in stated:
+        dropped.add("units")
+    return {k: value for k, value in values.items() if Problem.aliases.get(k, k) not in dropped}
+
+
+def _scaled(key: str, value: Any, factor: float) -> Any:
+    if isinstance(value, Prior | Regions | Classes):
+        return value.scaled(factor)
+    if key == "bands":
+        return [_scaled("range", band, factor) for band in value]
+    if key == "range":
+        return sorted(end * factor for end in value)
+    return value * (factor if key == "offset" else abs(factor))
 
 
 def _plain(value: Any) -> Any:
@@ -190,6 +307,6 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, Device):
         return value.to_dict()
-    if isinstance(value, Prior):
+    if isinstance(value, Prior | Regions | Classes):
         return value.to_plain()
     return str(value) if isinstance(value, float) and math.isinf(value) else value

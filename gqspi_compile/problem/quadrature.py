@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,11 @@ Rule = tuple[Reals, Reals]
 
 MAX_NODES = 4_000_000
 _PANEL_PHASE = 160.0
+"""Radians of the integrand to a panel. Longer panels save few nodes, and Lanczos' method drifts."""
 _TAIL_SDS = 7.0
+"""Noise is cut this many standard deviations out, which drops 3e-12 of its mass."""
+_TERM_BOUND = 2e-8
+"""A series stops where Kapteyn's bound falls to this. The term itself is then about 1e-9."""
 
 legendre = cache(np.polynomial.legendre.leggauss)
 
@@ -24,6 +29,23 @@ legendre = cache(np.polynomial.legendre.leggauss)
 def _order(phase: float) -> int:
     """The Gauss order for a panel across which the integrand turns by `phase` radians."""
     return math.ceil(phase / 4 + 3.2 * phase ** (1 / 3) + 3)
+
+
+def series_length(phase: float) -> int:
+    """The terms that give e^{i·phase·x} to about 1e-9: Chebyshev's on [−1, 1], or Fourier's in θ
+    for x = cos θ. Either way, term k is the Bessel function J_k(phase).
+    """
+    if phase < _TERM_BOUND:
+        return 1
+    k = math.floor(phase) + 1
+    while math.sqrt(k * k - phase * phase) - k * math.acosh(k / phase) > math.log(_TERM_BOUND):
+        k += 1
+    return k
+
+
+def gauss_order(phase: float) -> int:
+    """The Gauss order, good to about 1e-9, where the integrand turns by ±`phase` from the middle."""
+    return math.ceil(series_length(phase) / 2)
 
 
 def panels(edges: Reals, bandwidth: float, *, order: int | None = None) -> Rule:
@@ -38,22 +60,27 @@ def subdivide(low: float, high: float, bandwidth: float, phase: float = _PANEL_P
     turns = (high - low) * bandwidth
     if not turns / 2 < MAX_NODES:
         raise InputError(
-            f"the response would swing about {turns / (2 * np.pi):.2g} times across the range, "
+            f"the response would oscillate about {turns / (2 * np.pi):.2g} times across the range, "
             f"past the limit of {MAX_NODES / np.pi:.1g}; narrow the range or lower kappa"
         )
     return np.linspace(low, high, max(1, math.ceil(turns / phase)) + 1)
 
 
-def compressed(nodes: Reals, weights: Reals, bandwidth: float) -> Rule:
-    """An equivalent rule with no more nodes than `bandwidth` needs, by Lanczos' method."""
-    order = np.argsort(nodes, kind="stable")
-    order = order[weights[order] > 0]
-    nodes, weights = nodes[order], weights[order]
+def compressed(
+    nodes: Reals, weights: Reals, bandwidth: float, order: Callable[[float], int] = _order
+) -> Rule:
+    """An equivalent rule with no more nodes than `bandwidth` needs, by Lanczos' method.
+
+    `order` gives the nodes for a panel from the radians across it.
+    """
+    kept = np.argsort(nodes, kind="stable")
+    kept = kept[weights[kept] > 0]
+    nodes, weights = nodes[kept], weights[kept]
     if len(nodes) <= 4:
         return nodes, weights
     cuts = np.searchsorted(nodes, subdivide(nodes[0], nodes[-1], bandwidth)[1:-1])
     parts = [
-        _gauss_rule(x, w, _order((x[-1] - x[0]) * bandwidth))
+        gauss_rule(x, w, order((x[-1] - x[0]) * bandwidth))
         for x, w in zip(np.split(nodes, cuts), np.split(weights, cuts), strict=True)
         if len(x)
     ]
@@ -61,11 +88,13 @@ def compressed(nodes: Reals, weights: Reals, bandwidth: float) -> Rule:
 
 
 def joined(rules: list[Rule]) -> Rule:
+    """One rule for the sum of the measures."""
     nodes, weights = zip((np.empty(0), np.empty(0)), *rules, strict=True)
     return np.concatenate(nodes), np.concatenate(weights)
 
 
-def _gauss_rule(nodes: Reals, weights: Reals, order: int) -> Rule:
+def gauss_rule(nodes: Reals, weights: Reals, order: int) -> Rule:
+    """The Gauss rule of `order` for positive weights at ascending nodes."""
     if len(nodes) <= order + 2:
         return nodes, weights
     centre, half, mass = (nodes[-1] + nodes[0]) / 2, (nodes[-1] - nodes[0]) / 2, weights.sum()
@@ -91,8 +120,8 @@ def normal_rule(sd: float, bandwidth: float) -> Rule:
     step = 2 * np.pi / (bandwidth * sd + _TAIL_SDS)
     if not _TAIL_SDS / step < 5000:
         raise InputError(
-            f"signal_noise of {sd:g} spans thousands of swings of the response, which then "
-            "tells nothing; lower kappa or the degree"
+            "signal_noise spans thousands of oscillations of the response, which then tells "
+            "nothing; lower kappa or the degree"
         )
     steps = step * np.arange(-math.ceil(_TAIL_SDS / step), math.ceil(_TAIL_SDS / step) + 1)
     weights = np.exp(-(steps**2) / 2)

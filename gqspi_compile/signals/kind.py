@@ -74,6 +74,15 @@ class SignalKind:
         """The coherent amplitude by which each value displaces the oscillator."""
         return self.shifts(values) @ np.array([1, 1j]) / math.sqrt(2)
 
+    @property
+    def value_per_amplitude(self) -> float:
+        """For a real signal that translates: the value that displaces by an amplitude of one.
+
+        It is negative if a positive value moves x backwards.
+        """
+        shift = self.shifts(np.ones(1))[0]
+        return math.copysign(math.sqrt(2) / math.hypot(*shift), shift[0] or shift[1])
+
     def spanning(self, low: float, high: float, count: int) -> Values:
         """Values spread over a range, its ends included, at which to check a result."""
         return np.unique(np.linspace(low, high, count))

@@ -1,0 +1,132 @@
+"""A question about a complex signal, on the fewest points that resolve a response.
+
+A step of descent costs in proportion to the points. Weights are [truth, point], "inside" first.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Reals
+from .classes import Classes
+from .line_rules import arcs_of, size_rules, stacked, tier
+from .plane import Axis, Lattice, PlaneRule, check_count
+from .priors import Uniform
+from .quadrature import Rule, compressed, gauss_order, joined, normal_rule
+from .regions.arcs import Arcs
+from .rings import Rings, product_rule, ring_count
+from .statement import Statement
+from .truth import mass, segments
+
+_NEGLIGIBLE = 1e-14
+"""The corners of the noise's square are dropped below this share, which leaves a disc."""
+
+
+def plane_rule(problem: Statement, bandwidth: float, noise: float, guarded: bool) -> PlaneRule:
+    """Exact to about 1e-9 for responses up to `bandwidth`. `noise` is added to each part."""
+    check_count(bandwidth * problem.support[1])
+    if problem.classes is not None:
+        rule = _of_classes(problem.classes.split(problem.seed)[0], bandwidth)
+    elif problem.regions is not None:
+        top = tier(bandwidth, (0, problem.support[1]))
+        rings = _region_rings(arcs_of(problem, top, guarded), top)
+        rule = rings.resampled(bandwidth).rule(bandwidth)
+    elif noise and isinstance(problem.phase, Uniform):
+        rules = size_rules(problem, bandwidth, guarded=guarded)
+        sizes, weights = stacked([_blurred_sizes(rule, noise, bandwidth) for rule in rules])
+        return product_rule(*_fewer_rings(sizes, weights, bandwidth), problem.phase, bandwidth)
+    else:
+        sizes, weights = _band_sizes(problem, bandwidth, guarded)
+        rule = product_rule(*_fewer_rings(sizes, weights, bandwidth), problem.phase, bandwidth)
+    if noise:
+        return Lattice.of(*rule, bandwidth).resampled(bandwidth, noise).rule()
+    if _lattice_size(rule[0], bandwidth) < len(rule[0]):
+        return Lattice.of(*rule, bandwidth).rule()
+    return rule
+
+
+def positive_plane_rule(
+    problem: Statement, bandwidth: float, guarded: bool, limit: int
+) -> PlaneRule:
+    """For bands or regions: positive weights, at no more than about `limit` points."""
+    largest = problem.support[1]
+    if problem.regions is None:
+        while True:
+            sizes, weights = _band_sizes(problem, min(bandwidth, limit / largest), guarded)
+            if bandwidth * sizes.sum() <= limit:
+                return product_rule(sizes, weights, problem.phase, bandwidth)
+            bandwidth *= min(math.sqrt(limit / (bandwidth * sizes.sum())), 0.9)
+    has_density = len(problem.prior.atoms[0]) == 0
+    bandwidth = min(bandwidth, (math.sqrt(limit) if has_density else limit) / largest)
+    while True:
+        arcs = arcs_of(problem, tier(bandwidth, (0, largest)), guarded)
+        if arcs.point_count(bandwidth) <= limit or bandwidth * largest < 1:
+            return arcs.positive_rule(bandwidth)
+        bandwidth /= math.sqrt(2)
+
+
+def _lattice_size(values: np.ndarray, bandwidth: float) -> int:
+    return math.prod(axis.size for axis in Lattice.axes(values, bandwidth))
+
+
+def _thinned(rule: Rule, bandwidth: float) -> Rule:
+    """A rule that is exact to rounding, cut to the order that 1e-9 needs."""
+    return compressed(*rule, bandwidth, order=lambda phase: gauss_order(phase / 2))
+
+
+def _band_sizes(problem: Statement, bandwidth: float, guarded: bool) -> tuple[Reals, Reals]:
+    total, parts = mass(problem), segments(problem, guarded=guarded)
+    rules = [_thinned(problem.prior.rule(p.low, p.high, bandwidth), bandwidth) for p in parts]
+    sizes, weights = stacked(
+        [
+            joined([rule for rule, part in zip(rules, parts, strict=True) if part.inside == truth])
+            for truth in (True, False)
+        ]
+    )
+    return sizes, weights / total
+
+
+def _blurred_sizes(rule: Rule, noise: float, bandwidth: float) -> Rule:
+    """The size of the signal plus its noise. A uniform phase stays uniform."""
+    shifts, shares = normal_rule(noise, bandwidth)
+    check_count(len(rule[0]) * len(shifts) ** 2 / 4)
+    shifts, shares = np.add.outer(1j * shifts, shifts).ravel(), np.outer(shares, shares).ravel()
+    kept = shares > _NEGLIGIBLE
+    sizes, weights = np.abs(np.add.outer(rule[0], shifts[kept])), np.outer(rule[1], shares[kept])
+    return _thinned((sizes.ravel(), weights.ravel()), bandwidth)
+
+
+def _fewer_rings(sizes: Reals, weights: Reals, bandwidth: float) -> tuple[Reals, Reals]:
+    """Where there are many bands, the two truths do better to share one set of rings."""
+    axis = Axis.over(float(sizes.min()), float(sizes.max()), bandwidth)
+    if len(sizes) <= axis.size:
+        return sizes, weights
+    return axis.nodes, weights @ axis.spread(sizes)
+
+
+def _of_classes(rows: Classes, bandwidth: float) -> PlaneRule:
+    """The rows themselves, rings or a lattice, whichever are the fewest points."""
+    sizes = Axis.over(float(rows.sizes.min()), float(rows.sizes.max()), bandwidth).nodes
+    on_rings, on_lattice = ring_count(sizes, bandwidth), _lattice_size(rows.values, bandwidth)
+    if len(rows.values) <= min(on_rings, on_lattice):
+        return rows.values, rows.truth_shares
+    top = tier(bandwidth, rows.support)
+    if on_rings <= on_lattice:
+        return _class_rings(rows, top).resampled(bandwidth).rule(bandwidth)
+    return _class_lattice(rows, top).resampled(bandwidth).rule()
+
+
+@lru_cache(maxsize=16)
+def _class_rings(rows: Classes, bandwidth: float) -> Rings:
+    return Rings.of(rows.values, rows.truth_shares, bandwidth)
+
+
+@lru_cache(maxsize=16)
+def _class_lattice(rows: Classes, bandwidth: float) -> Lattice:
+    return Lattice.of(rows.values, rows.truth_shares, bandwidth)
+
+
+@lru_cache(maxsize=16)
+def _region_rings(arcs: Arcs, bandwidth: float) -> Rings:
+    return arcs.rings(bandwidth)

@@ -1,0 +1,177 @@
+"""A problem's fields, each read and checked alone. `rules` then checks them together."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
+
+from ..device.description import Device, to_device
+from ..errors import InputError, one_line, quote
+from ..files.numbers import to_number
+from ..files.schema import Record, any_case, real, whole, within
+from ..options import MAX_DEGREE, MAX_SEED
+from ..signals import KINDS, SignalKind, kind_of
+from . import typed
+from .classes import Classes, to_classes
+from .dephasing import Dephasing, to_dephasing
+from .phases import Phase, to_phase
+from .prior_text import Context, support_of, to_prior
+from .priors import Interval, Prior, Uniform
+from .quantities import split_unit
+from .regions import Regions, to_regions
+from .units import Units, to_calibration
+
+DEFAULT_SIGNAL = "displacement"
+DEFAULT_KICK_CAP = 2.0
+"""Where neither κ nor a device says: about the largest kick that cavities have shown in one gate."""
+
+FIELDS_IN_UNITS = (
+    "range", "prior", "bands", "regions", "classes", "offset", "signal_noise", "guard",
+)  # fmt: skip
+"""The fields that are typed in the user's units and held as values."""
+
+
+def _kind(data: Mapping[str, Any]) -> SignalKind:
+    # A field that was refused is missing. Its fault comes first, and is the one reported.
+    return kind_of(data.get("signal", DEFAULT_SIGNAL))
+
+
+def _signal(value: Any) -> str:
+    if not isinstance(value, str) or value.strip().lower() not in KINDS:
+        raise InputError(f"must be one of {', '.join(sorted(KINDS))}, but was {quote(value)}")
+    return value.strip().lower()
+
+
+def _needs_amplitude(kind: SignalKind) -> None:
+    if not kind.translates:
+        raise InputError(f"a {kind.name} signal is a pure number with no amplitude; leave it out")
+
+
+def _calibration(value: Any, info: ValidationInfo) -> str | None:
+    if (calibration := to_calibration(value)) is not None:
+        _needs_amplitude(_kind(info.data))
+        if _kind(info.data).is_complex and to_number(split_unit(calibration)[0]) < 0:
+            raise InputError(f"must be positive for a complex signal, but was {quote(value)}")
+    return calibration
+
+
+def implied_units(data: Mapping[str, Any]) -> str:
+    """The `units` of a problem that states none."""
+    return "alpha" if _kind(data).is_complex or data.get("calibration") else "beta"
+
+
+def implied_protocol(data: Mapping[str, Any]) -> str:
+    """The `protocol` of a problem that states none. Own angles are those of the paper's circuit."""
+    return "gqspi" if data.get("theta") is not None else _kind(data).default_protocol
+
+
+def _units(value: Any, info: ValidationInfo) -> Any:
+    if value is None:
+        return implied_units(info.data)
+    if isinstance(value, str):
+        value = value.strip().lower().replace("α", "alpha").replace("β", "beta")
+        if value == "alpha":
+            _needs_amplitude(_kind(info.data))
+        if value == "beta" and implied_units(info.data) != "beta":
+            other = "a calibration" if info.data.get("calibration") else "a complex signal"
+            raise InputError(f"beta does not go with {other}, which is in terms of α; leave it out")
+    return value
+
+
+def _protocol(value: Any, info: ValidationInfo) -> Any:
+    return implied_protocol(info.data) if value is None else value
+
+
+def _max_kick(value: Any, info: ValidationInfo) -> float:
+    return within(to_number(value, kappa=info.data.get("kappa")), 1e-9, 10)
+
+
+def _context(data: Mapping[str, Any]) -> Context:
+    units = Units.of(_kind(data), data.get("units"), data.get("calibration"))
+    return Context(units, data.get("kappa"), data.get("range"))
+
+
+def _in_units(read: Callable[..., Any], *earlier: str) -> PlainValidator:
+    """Read a field in the user's units. `read` also gets the `earlier` distributions."""
+
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        context = _context(info.data)
+        value, units = context.units.unwrapped(value)
+        distributions = (info.data.get(key, Uniform()) for key in earlier)
+        return read(value, replace(context, units=units), *distributions)
+
+    return PlainValidator(validate)
+
+
+class Statement(Record):
+    """The fields of a `Problem`, which documents them. A field may be read in terms of earlier ones."""
+
+    aliases: ClassVar[Mapping[str, str]] = {"band": "bands", "region": "regions"}
+
+    kappa: Annotated[float, real(1e-9, 100), real(0, math.inf, above=True)] | None = None
+    signal: Annotated[str, PlainValidator(_signal)] = DEFAULT_SIGNAL
+    calibration: Annotated[str | None, PlainValidator(_calibration)] = None
+    units: Annotated[Literal["beta", "alpha"], BeforeValidator(_units)] = Field(
+        None, validate_default=True
+    )
+    bands: Annotated[tuple[Interval, ...], _in_units(typed.to_bands)] = ()
+    range: Annotated[Interval | None, _in_units(typed.to_range)] = None
+    prior: Annotated[Prior, _in_units(to_prior)] = Uniform()
+    phase: Annotated[Phase, PlainValidator(to_phase)] = Uniform()
+    regions: Annotated[Regions | None, _in_units(to_regions, "prior", "phase")] = None
+    classes: Annotated[Classes | None, _in_units(lambda v, c: to_classes(v, c.units))] = None
+    degree: Annotated[int, whole(1, MAX_DEGREE)] | None = None
+    target_error: Annotated[float, real(0, 1, above=True)] | None = None
+    offset: Annotated[float | Literal["auto"], _in_units(typed.to_offset)] = "auto"
+    theta: Annotated[tuple[float, ...], BeforeValidator(typed.to_angles)] | None = None
+    phi: Annotated[tuple[float, ...], BeforeValidator(typed.to_angles)] | None = None
+    lambda0: Annotated[float, real(-typed.MAX_ANGLE, typed.MAX_ANGLE)] = 0.0
+    inside: Annotated[int, whole(0, 1)] | None = None
+    flip: Annotated[bool, PlainValidator(typed.to_yes_or_no)] = False
+    protocol: Annotated[
+        Literal["gqspi", "qspi", "free", "best"], any_case, BeforeValidator(_protocol)
+    ] = Field(None, validate_default=True)
+    max_kick: Annotated[float, BeforeValidator(_max_kick)] | None = None
+    signal_noise: Annotated[float, _in_units(typed.to_width)] = 0.0
+    miss_cost: Annotated[float, real(1e-6, 1e6)] = 1.0
+    false_alarm_cost: Annotated[float, real(1e-6, 1e6)] = 1.0
+    max_false_alarm: Annotated[float, real(1e-6, 1)] | None = None
+    guard: Annotated[float, _in_units(typed.to_width)] = 0.0
+    probe_thermal: Annotated[float, real(0, 10)] = 0.0
+    probe_squeeze: Annotated[float, real(-3, 3)] = 0.0
+    dephasing: Annotated[Dephasing | None, PlainValidator(to_dephasing)] = None
+    dephasing_mode: Annotated[Literal["accumulating", "mirrored"], any_case] = "accumulating"
+    dephasing_draw: Annotated[Literal["per-shot", "per-gate"], any_case] = "per-shot"
+    device: Annotated[Device | None, PlainValidator(to_device)] = None
+    detection_efficiency: Annotated[float, real(1e-6, 1)] | None = None
+    method: Annotated[Literal["convex", "nelder-mead"], any_case] = "convex"
+    effort: Annotated[float, real(0.01, 1000)] = 1.0
+    seed: Annotated[int, whole(0, MAX_SEED)] = 0
+    title: Annotated[str, Field(max_length=500), AfterValidator(one_line)] = ""
+
+    @property
+    def signal_kind(self) -> SignalKind:
+        """The object behind the name in `signal`."""
+        return kind_of(self.signal)
+
+    @property
+    def signal_units(self) -> Units:
+        """Converts between the signal's values and the numbers that the user types and reads."""
+        return Units.of(self.signal_kind, self.units, self.calibration)
+
+    @property
+    def support(self) -> Interval:
+        """The interval that holds all of the prior, as values of β or |α|: the range, given or implied."""
+        if self.classes is not None:
+            return self.range or self.classes.split(self.seed)[0].support
+        low, high = support_of(self.prior, Context(self.signal_units, self.kappa, self.range))
+        is_one_size = self.signal_kind.is_complex and low == high
+        return (0.0 if is_one_size else low), high
+
+    @property
+    def kick_cap(self) -> float:
+        """The largest kick of the free protocol: `max_kick`, or else κ, the device's cap, or 2."""
+        stated = self.max_kick, self.kappa, self.device and self.device.max_kick
+        return next((cap for cap in stated if cap is not None), DEFAULT_KICK_CAP)
