@@ -42,12 +42,16 @@ def build_waveforms(circuit: Circuit, device: Device) -> Waveforms:
     _check_length(max(hardware.ramp, hardware.pulse), hardware)
     steps = _with_displacements(steps_of(circuit, hardware), device)
     ceiling = limit = hardware.max_displacement
-    for _ in range(_ATTEMPTS):
+    for attempt in range(1, _ATTEMPTS + 1):
         waveforms = _assemble(circuit, steps, hardware, ceiling)
-        driven = np.abs(waveforms.oscillator.cumsum()).max(initial=0) * hardware.dt
-        if (reached := waveforms.displacements.max(initial=driven)) <= limit:
+        reached = waveforms.displacements.max(initial=0)
+        # −i∫ε strays a little from the paths. A lab may judge by it, so it too is kept in bounds,
+        # unless the kicks leave no room for that.
+        pushed = -1j * hardware.dt * waveforms.oscillator.cumsum()
+        excess = np.abs(pushed).max(initial=reached) - limit
+        if excess <= 0 or (attempt == _ATTEMPTS and reached <= limit):
             return waveforms
-        ceiling *= (limit / reached) ** 2
+        ceiling = min(ceiling, reached) - 2**attempt * excess
     raise InputError(
         f"the drives cannot make these kicks within a max_displacement of {limit:g}; raise it, or "
         "lower the device's max_kick"

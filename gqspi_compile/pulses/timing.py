@@ -25,7 +25,7 @@ LARGEST_CHI_CHANGE = 0.25
 """The share by which χ′ may change the dispersive shift at the displacement."""
 RAMP_EXPOSURE = 1 / 3 + 5 / (8 * math.pi**2)
 """The mean of |α|² over a raised-cosine displacement, as a share of its final value."""
-DEPHASING_HARM = 0.15
+DEPHASING_HARM = 1.7
 """How much the oscillator's dephasing adds to a decision's error, beside a decay that costs as
 much fidelity. Fitted to the best displacements of free designs on a cavity."""
 

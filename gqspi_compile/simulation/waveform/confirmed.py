@@ -15,13 +15,15 @@ from ..fock import levels_needed
 from .conditions import Conditions
 from .evolution import Resolution, p_zero
 
-MAX_CUTOFF = 400
-"""Time grows as its cube: at this size, a circuit of twenty gates takes about a minute."""
+MAX_CUTOFF = 500
+"""Time grows as its cube: at this size, a circuit of twenty gates takes a minute or two."""
 MAX_FINENESS = 6
 TOLERANCE = 5e-5
 """Between two runs. The finer, which is the one reported, then errs by about 1e-5 or less."""
 _TAIL = 1e-6
 """The weight of the ideal circuit that the first basis may leave out."""
+_GROWTH, _SPARE_LEVELS = 1.12, 4
+"""From one run to the next: enough to cut the weight left out about tenfold."""
 _CHECKS = 17
 
 
@@ -96,19 +98,19 @@ def _first_resolution(circuit: Circuit, low: float, high: float) -> Resolution:
             "a cavity's pulses fail long before so many photons, so narrow the range, or use fewer "
             "or smaller kicks"
         )
-    return Resolution(_wider(before, 1.1), _wider(max(before, after), 1.1))
+    return Resolution(_wider(before, 1), _wider(max(before, after), 1))
 
 
 def _wider(levels: int, factor: float) -> int:
-    return math.ceil(factor * levels) + 4
+    return math.ceil(factor * levels) + _SPARE_LEVELS
 
 
 def _refined(resolution: Resolution) -> Resolution:
     before, after, fineness = resolution
-    if fineness >= MAX_FINENESS or after > _wider(MAX_CUTOFF, 1.1):
+    if fineness >= MAX_FINENESS or after > _wider(MAX_CUTOFF, _GROWTH):
         raise InputError(
             f"the response through the pulses has not converged at {after} Fock levels; the noise "
             "is too strong for these displacements, so lower max_displacement, the heating, the "
             "dephasing or the range"
         )
-    return Resolution(_wider(before, 1.15), _wider(after, 1.15), fineness + 1)
+    return Resolution(_wider(before, _GROWTH), _wider(after, _GROWTH), fineness + 1)
