@@ -71,7 +71,9 @@ class Windows:
         if not len(self):
             return joined([]), joined([])
         if self.weights is None:
-            inside, outside = zip(*(self.rules(i, bandwidth) for i in range(len(self))), strict=True)
+            inside, outside = zip(
+                *(self.rules(i, bandwidth) for i in range(len(self))), strict=True
+            )
             return joined(list(inside)), joined(list(outside))
         values = self.piece_lows
         held = np.searchsorted(self.lows, values, "right") > np.searchsorted(self.highs, values)
@@ -88,7 +90,5 @@ def _pieces(problem: Problem) -> tuple[Reals, Reals, np.ndarray, Reals | None]:
         starts, ends, truths = (np.array(part) for part in zip(*segments(problem), strict=True))
         return starts, ends, truths, None
     rows, _ = problem.classes.split(problem.seed)
-    order = np.argsort(rows.values, kind="stable")
-    values = np.asarray(rows.values)[order]
-    weights = np.ones(len(order)) if rows.weights is None else np.asarray(rows.weights)[order]
-    return values, values, np.asarray(rows.inside)[order], weights / weights.sum()
+    order = rows.ascending
+    return rows.values[order], rows.values[order], rows.inside[order], rows.shares[order]

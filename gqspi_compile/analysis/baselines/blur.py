@@ -91,7 +91,9 @@ def homodyne_in_plane(problem: Problem, variance: float) -> float:
     """The cost of reading the best single quadrature of a complex signal."""
     sd = _plane_sd(problem, variance)
     points = Points.of(problem, _PLANE_SPECTRUM / sd, received=False)
-    truths = [(points.values[part != 0], part[part != 0]) for part in (points.inside, points.outside)]
+    truths = [
+        (points.values[part != 0], part[part != 0]) for part in (points.inside, points.outside)
+    ]
 
     def cost(angle: float, steps: int = _SEARCH_STEPS) -> float:
         inside, outside = (((v * np.exp(-1j * angle)).real, w) for v, w in truths)
@@ -123,7 +125,9 @@ def heterodyne(problem: Problem, efficiency: float) -> float:
         spread = np.zeros(rows * columns)
         for row, row_share in down:
             for column, share in across:
-                spread += np.bincount(row * columns + column, weights * row_share * share, spread.size)
+                spread += np.bincount(
+                    row * columns + column, weights * row_share * share, spread.size
+                )
         return np.fft.irfft2(np.fft.rfft2(spread.reshape(rows, -1)) * damping, (rows, columns))
 
     return best_cost(problem, Outcomes(blurred(points.inside), blurred(points.outside)))

@@ -26,7 +26,9 @@ def _received_sizes(problem: Problem, bandwidth: float) -> list[Rule]:
     shifts, shares = normal_rule(problem.signal_noise, bandwidth)
     around, both = np.add.outer(shifts, 1j * shifts).ravel(), np.outer(shares, shares).ravel()
     return [
-        compressed(np.abs(np.add.outer(sizes, around)).ravel(), np.outer(w, both).ravel(), bandwidth)
+        compressed(
+            np.abs(np.add.outer(sizes, around)).ravel(), np.outer(w, both).ravel(), bandwidth
+        )
         for sizes, w in rules
     ]
 

@@ -137,5 +137,7 @@ def _descended(cost: Callable[[Setting], float], start: Setting, names: list[str
         "xatol": 1e-3,
         "fatol": 1e-6,
     }
-    found = minimize(lambda angles: cost(moved(angles)), first, method="Nelder-Mead", options=options)
+    found = minimize(
+        lambda angles: cost(moved(angles)), first, method="Nelder-Mead", options=options
+    )
     return moved(found.x)
