@@ -15,7 +15,7 @@ from ..files.schema import Record, named, real, whole
 from ..files.text import PathLike, read_text
 from ..options import MAX_DEGREE
 from ..problem import Problem
-from ..problem.prior_file import names_a_file
+from ..problem.problem import stored_names_a_file
 from ..problem.rules import degree_limit
 from ..progress import doing
 from ..solver.solution import probe_of
@@ -182,9 +182,7 @@ def _rebuilt(build: type[Built], stored: _Stored) -> Built:
 
 def _problem(name: str, plain: Mapping[str, Any]) -> Problem:
     values = {key: value for key, value in plain.items() if value is not None}
-    if names_a_file(values.get("prior")) or any(
-        isinstance(values.get(key), str) for key in ("device", "classes")
-    ):
+    if stored_names_a_file(values):
         raise InputError("it must hold its prior, classes and device, not the name of a file")
     return named(name, lambda: Problem(**values))
 
