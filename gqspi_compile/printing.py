@@ -70,7 +70,11 @@ def wrapped(text: str, width: int) -> str:
             lines.append(line)
         else:
             lines += textwrap.wrap(
-                line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+                line,
+                width,
+                subsequent_indent=indent,
+                break_long_words=False,
+                break_on_hyphens=False,
             )
     return "\n".join(lines)
 

@@ -111,8 +111,8 @@ class Evaluation:
     def executed(self) -> Circuit:
         """The circuit as it runs: in the device's native gates, with noise and dephasing."""
         if self.problem.device is not None:
-            checks = np.linspace(*self.problem.support, 5)
-            native = response_of(lower(self.circuit, self.problem.device), checks[0], checks[-1])
+            checks = self.problem.signal_kind.spanning(*self.problem.support, 5)
+            native = response_of(lower(self.circuit, self.problem.device), *self.problem.support)
             difference = np.abs(native(checks) - self.ideal_prediction.received(checks)).max()
             confirm("the response in native gates", difference, 1e-8)
         return as_run(self.circuit, self.problem)

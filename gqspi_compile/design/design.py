@@ -12,6 +12,7 @@ from ..analysis.evaluation import Evaluation
 from ..arrays import Reals
 from ..device.description import DeviceLike
 from ..errors import InputError, quote
+from ..files.schema import named
 from ..files.text import PathLike
 from ..printing import Printable, Rows
 from . import store
@@ -35,10 +36,7 @@ class Design(Evaluation, Printable):
 
     def response(self, beta: ArrayLike) -> Reals:
         """The chance that one shot says "inside", in the shape of `beta`."""
-        try:
-            betas = np.array(beta, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"beta must be numbers, but was {quote(beta)}") from None
+        betas = np.asarray(named("beta", self.problem.signal_units.parse_array, beta))
         if not np.isfinite(betas).all():
             raise InputError(f"beta must be finite, but was {quote(beta)}")
         return self.prediction(betas.ravel()).reshape(betas.shape)[()]
