@@ -1,4 +1,7 @@
-"""Print the reference page from the code. `make reference` saves it, and a test compares it."""
+"""Print the reference page from the code. `make reference` saves it, and a test compares it.
+
+What this page lists is the public API. tests/test_docstrings.py runs the example of each name.
+"""
 
 import dataclasses
 import inspect
@@ -12,33 +15,87 @@ import gqspi_compile as gq
 from gqspi_backends.bosonic import to_cvcircuit
 from gqspi_compile import report, sweep
 from gqspi_compile.cli.commands import gqspi
-from gqspi_compile.options import PROBLEM_OPTIONS
+from gqspi_compile.options import FILE_ONLY_OPTIONS, PROBLEM_OPTIONS
 from gqspi_compile.runner.results import Decision, ShotResult, TrialResult
 from gqspi_compile.sweep.plan import Sweep
 
+CLASSES = (gq.Problem, gq.Device, gq.Design)
+RESULTS = (gq.Design, ShotResult, TrialResult, Decision, sweep.Total)
+
+INTERNAL = {
+    "Design.cap_excess",
+    "Design.ideal_prediction",
+    "Design.prediction",
+    "Design.restated",
+    "Problem.kick_cap",
+    "Problem.needs_format_2",
+    "Problem.signal_kind",
+}
+"""Members that the stages of the compiler share, and that may change between releases."""
+
+_LONGEST_SIGNATURE = 14
+"""A function with more arguments takes the problem options, which have their own table."""
+
+
+def top_level() -> dict[str, Any]:
+    return {name: getattr(gq, name) for name in gq.__all__}
+
+
+def members(owner: type) -> dict[str, Any]:
+    """The methods and properties that this project gives a class, or one of its bases."""
+    fields = {*getattr(owner, "model_fields", ()), *getattr(owner, "__dataclass_fields__", ())}
+    ours = [base for base in reversed(owner.__mro__) if base.__module__.startswith("gqspi")]
+    names = [name for base in ours for name in vars(base) if name not in fields]
+    return {
+        f"{owner.__name__}.{name}": getattr(owner, name)
+        for name in names
+        if not name.startswith(("_", "model_", "aliases"))
+        and f"{owner.__name__}.{name}" not in INTERNAL
+    }
+
+
+def elsewhere() -> dict[str, Any]:
+    functions = [getattr(report, name) for name in report.__all__]
+    functions += [sweep.read_totals, sweep.merge_results, to_cvcircuit]
+    return {function.__name__: function for function in functions if callable(function)}
+
+
+def public_names() -> dict[str, Any]:
+    """Every public function, class, method and property, by its name on the page."""
+    of_classes = {name: thing for owner in CLASSES for name, thing in members(owner).items()}
+    return top_level() | of_classes | elsewhere()
+
 
 def table(header: str, rows: list[tuple[str, str]]) -> str:
-    lines = [f"| `{name}` | {text} |".replace("auto|", "auto\\|") for name, text in rows]
+    lines = [f"| {escaped(f'`{name}`')} | {escaped(text)} |" for name, text in rows]
     return "\n".join([f"| {header} |", "|---|---|", *lines])
+
+
+def escaped(cell: str) -> str:
+    return cell.replace("|", "\\|")
+
+
+def purposes(things: dict[str, Any]) -> str:
+    rows = [(name + signature(thing), first_paragraph(thing)) for name, thing in things.items()]
+    return table("name | purpose", rows)
 
 
 def first_paragraph(thing: Any) -> str:
     return " ".join((inspect.getdoc(thing) or "").split("\n\n")[0].split())
 
 
-def entry(name: str, thing: Any) -> tuple[str, str]:
-    if inspect.isfunction(thing) or inspect.ismethod(thing):
-        signature = inspect.signature(thing)
-        plain = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
-        shown = signature.replace(parameters=plain, return_annotation=signature.empty)
-        name += re.sub(r"^\(self(, )?", "(", str(shown))
-    return name, first_paragraph(thing)
-
-
-def members(owner: type) -> list[tuple[str, str]]:
-    fields = {*getattr(owner, "model_fields", ()), *getattr(owner, "__dataclass_fields__", ())}
-    names = [n for n in vars(owner) if not n.startswith(("_", "model_", "aliases"))]
-    return [entry(f"{owner.__name__}.{n}", getattr(owner, n)) for n in names if n not in fields]
+def signature(thing: Any) -> str:
+    """The arguments and their defaults, without their types."""
+    if not inspect.isroutine(thing) or inspect.ismethoddescriptor(thing):
+        return ""
+    parameters = inspect.signature(thing).parameters.values()
+    if len(parameters) > _LONGEST_SIGNATURE:
+        parameters = [
+            p for p in parameters if p.name not in inspect.signature(gq.Problem.__init__).parameters
+        ]
+        parameters.append(inspect.Parameter("problem_options", inspect.Parameter.VAR_KEYWORD))
+    plain = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+    return re.sub(r"^\(self(, )?", "(", str(plain))
 
 
 def keys(record: Any) -> str:
@@ -48,36 +105,44 @@ def keys(record: Any) -> str:
     )
 
 
-def page() -> Iterator[str]:
-    yield "# Reference\n\nWritten from the code by `make reference`."
-    yield "## Problem options\n\nEach is also a key of a problem file and a keyword of `Problem`."
-    options = PROBLEM_OPTIONS.items()
-    yield table(
-        "option | meaning", [(f"--{k.replace('_', '-')} {m}", text) for k, (m, text) in options]
-    )
-    yield "## Commands\n\nExit status: 0 done, 2 bad input, 1 anything else."
+def options() -> str:
+    rows = [
+        (f"--{key.replace('_', '-')} {metavar}", text)
+        for key, (metavar, text) in PROBLEM_OPTIONS.items()
+    ]
+    rows += [
+        (key, f"A key and a keyword only. {text}") for key, (_, text) in FILE_ONLY_OPTIONS.items()
+    ]
+    return table("option | meaning", rows)
+
+
+def commands() -> Iterator[str]:
     for name, command in gqspi.commands.items():
         context = click.Context(command)
         usage = " ".join(command.collect_usage_pieces(context))
         yield f"### `gqspi {name} {usage}`\n\n{' '.join((command.help or '').split())}"
         own = [p for p in command.params if name != "compile" or p.name not in PROBLEM_OPTIONS]
-        records = [record for p in own if (record := p.get_help_record(context))]
-        yield table(
-            "option | meaning", [(flag.replace("|", "\\|"), text) for flag, text in records]
-        )
+        yield table("option | meaning", [r for p in own if (r := p.get_help_record(context))])
+
+
+def page() -> Iterator[str]:
+    yield "# Reference\n\nWritten from the code by `make reference`."
+    yield "## Problem options\n\nEach is also a key of a problem file and a keyword of `Problem`."
+    yield options()
+    yield "## Commands\n\nExit status: 0 done, 2 bad input, 1 anything else."
+    yield from commands()
     yield f"## Device keys\n\n{keys(gq.Device)}\n\n## Sweep keys\n\n{keys(Sweep)}"
-    yield "## Python\n\nFrom `gqspi_compile`:"
-    yield table("name | purpose", [entry(name, getattr(gq, name)) for name in gq.__all__])
-    yield table(
-        "member | purpose", [m for c in (gq.Problem, gq.Device, gq.Design) for m in members(c)]
-    )
-    for result in (gq.Design, ShotResult, TrialResult, Decision, sweep.Total):
+    yield "## Python\n\n`help()` on a function or a class gives its arguments and an example."
+    yield "From `gqspi_compile`:"
+    yield purposes(top_level())
+    for owner in CLASSES:
+        yield purposes(members(owner))
+    for result in RESULTS:
         names = ", ".join(f"`{field.name}`" for field in dataclasses.fields(result))
         yield f"`{result.__name__}` has the fields {names}."
     yield "From `gqspi_compile.report`, `gqspi_compile.sweep` and `gqspi_backends.bosonic`:"
-    others = [getattr(report, name) for name in report.__all__]
-    others += [sweep.read_totals, sweep.merge_results, to_cvcircuit]
-    yield table("name | purpose", [entry(function.__name__, function) for function in others])
+    yield purposes(elsewhere())
 
 
-print("\n\n".join(page()))
+if __name__ == "__main__":
+    print("\n\n".join(page()))

@@ -7,7 +7,16 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The request is malformed, past a limit, or has no answer that could be trusted."""
+    """The request is malformed, past a limit, or has no answer that could be trusted.
+
+    Its message names the cause. The `gqspi` command prints it, and exits with the status 2.
+
+    >>> try:
+    ...     gq.Problem(band=(2, 1), kappa=0.3, degree=2)
+    ... except gq.InputError as error:
+    ...     print(error)
+    bands: [2, 1] is reversed: the low end must be below the high end
+    """
 
 
 class CapError(InputError):
@@ -19,10 +28,20 @@ class VerificationError(RuntimeError):
 
 
 class GqspiWarning(UserWarning):
-    """The result stands, with a qualification that its reader should know."""
+    """The result stands, with a qualification that its reader should know.
+
+    A script can choose to stop at one:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=gq.GqspiWarning):
+    ...     gq.compile(band=(0, 1), range=(-2, 2), kappa=1e-4, degree=1)
+    Traceback (most recent call last):
+    gqspi_compile.errors.GqspiWarning: this design is no better than guessing ...
+    """
 
 
 def warn(message: str) -> None:
+    """Qualify a result. The command line prints the message on standard error."""
     warnings.warn(message, GqspiWarning, stacklevel=3)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..circuit import Angles, Circuit
 from ..errors import confirm
+from ..files.reading import Reading
 from ..passes import as_run, lower
 from ..problem import Problem
 from ..problem.rules import is_noiseless
@@ -70,7 +71,11 @@ class Evaluation:
     def restated(self, **stated: Any) -> Self:
         """A copy with other stated fields, such as `method`, which keeps the predictions made.
 
-        They are dropped if the problem, the circuit or the angles are among `stated`.
+        Args:
+            stated: The new fields. With a problem, a circuit or angles, all is predicted anew.
+
+        >>> gq.compile(band=(-50, 50), kappa=0.01, degree=2).restated(method="mine").method
+        'mine'
         """
         copy = replace(self, **stated)
         if not _PHYSICS & stated.keys():
@@ -94,12 +99,12 @@ class Evaluation:
 
     @property
     def miss_rate(self) -> float:
-        """The chance of saying "outside" when β is inside."""
+        """The chance of saying "outside" when the signal is inside."""
         return self.prediction.errors.miss_rate
 
     @property
     def false_alarm_rate(self) -> float:
-        """The chance of saying "inside" when β is outside."""
+        """The chance of saying "inside" when the signal is outside."""
         return self.prediction.errors.false_alarm_rate
 
     @property
@@ -124,7 +129,7 @@ class Evaluation:
 
     @cached_property
     def baselines(self) -> Baselines:
-        """The `cost` of guessing and of ideal homodyne detection."""
+        """The `cost` of guessing, and of ordinary measurements of the oscillator."""
         return baselines_of(self.problem, self.resources.probe_photons)
 
     @cached_property
@@ -135,6 +140,73 @@ class Evaluation:
         return MappingProxyType(
             error_budget(self.executed, self.problem, self.ideal_p_err, self.p_err)
         )
+
+    @cached_property
+    def nominal_p_err(self) -> float:
+        """The error at perfect calibration: `p_err` without the rotation and kick errors."""
+        if not self.executed.is_miscalibrated:
+            return self.p_err
+        return Prediction(self.executed.nominal(), self.problem).errors.total
+
+    @cached_property
+    def calibration_costs(self) -> tuple[Any, ...]:
+        """On a device: what a small error in each drive's strength or frequency would add."""
+        return ()  # cal
+
+    @cached_property
+    def limits(self) -> Any:
+        """What no measurement can beat: on any probe of as many photons, and on this one."""
+        none = __import__("types").SimpleNamespace(error=None, cost=None, reason="not computed")
+        return type(none)(quantum=none, own_probe=none)
+
+    @property
+    def quantum_limit(self) -> float | None:
+        """The least error of any probe of as many photons, proven. If None, `limits` says why."""
+        return self.limits.quantum.error
+
+    @property
+    def helstrom_error(self) -> float | None:
+        """The least error of any measurement on this design's probe, or None."""
+        return self.limits.own_probe.error
+
+    @cached_property
+    def held_out(self) -> Any:
+        """If fitted to labelled samples: the error on unseen rows, with its 95% interval."""
+        return None  # held
+
+    @property
+    def held_out_error(self) -> float | None:
+        """The error in `held_out`, or None. Quote this one: `p_err` is for the fitted rows."""
+        return None if self.held_out is None else self.held_out.error
+
+    @cached_property
+    def phase_errors(self) -> Any:
+        """If the signal's phase is assumed known: the error when it is 5° or 20° off."""
+        return None  # phase
+
+    @property
+    def readings(self) -> dict[str, Reading]:
+        """How the prior's or the classes' file was read. A loaded design holds only the numbers."""
+        sources = {"prior": self.problem.prior, "classes": self.problem.classes}
+        found = {key: getattr(source, "reading", None) for key, source in sources.items()}
+        return {key: reading for key, reading in found.items() if reading is not None}
+
+    @property
+    def own_angles(self) -> dict[str, Any] | None:
+        """The problem options that give this circuit again with no solving. None for free kicks."""
+        if self.angles is None:
+            return None
+        units = self.problem.signal_units
+        offset = float(units.from_internal(self.angles.offset)) + 0.0
+        return {
+            "kappa": self.angles.kappa,
+            "theta": list(self.angles.theta),
+            "phi": list(self.angles.phi),
+            "lambda0": self.angles.lambda0,
+            "offset": f"{offset!r} {units.unit}" if units.unit else offset,
+            "inside": self.circuit.inside,
+            "flip": self.angles.flip,
+        }
 
     @cached_property
     def ideal_prediction(self) -> Prediction:

@@ -7,72 +7,104 @@ import numpy as np
 from ..problem.points import is_inside, is_scored, mass_below
 from ..problem.priors import Samples, Uniform
 from .evaluation import Evaluation
+from .guessing import guessing_caution
+from .verdict import winner
 
-_RIVALS = {
-    "guess": "Guessing",
-    "vacuum_homodyne": "Ideal homodyne detection on the vacuum",
-    "squeezed_homodyne": "Ideal homodyne detection on a squeezed probe with as many photons",
-}
+_LOOSE_BOUND = 1.01
+"""A cost this many times its bound leaves open whether the design is the best of its kind."""
+
+_POINTLIKE_REACH = 0.02
+"""Below this κ·degree the probe's width does not matter, and the bound is reached."""
+
+_SAMPLES_PER_DEGREE = 100
+"""With fewer, a design follows the accidents of its samples noticeably."""
+
+_ALIASED_SHARE = 0.05
+"""The share of the error that must come from beyond one period to be worth a warning."""
+
+_ALIASING_CELLS = 20_000
 
 
 def notes(design: Evaluation) -> Iterator[str]:
-    """How good the design is."""
-    bound, frame = design.cost_bound, 1 / (2 * design.degree)
-    far_above = bound is not None and design.cost > 1.01 * bound + 1e-7
-    if far_above and design.kappa * design.degree > 0.02:
+    """Sentences on how good the design is. The last names a rival that beats it, if one does."""
+    yield from qualifications(design)
+    if (rival := winner(design)) is not None:
+        yield f"{rival.subject} beats this design."
+
+
+def qualifications(design: Evaluation) -> Iterator[str]:
+    """The notes that the verdict does not already give."""
+    problem, bound = design.problem, design.cost_bound
+    far_above = bound is not None and design.cost > _LOOSE_BOUND * bound + 1e-7
+    if far_above and design.kappa * design.degree > _POINTLIKE_REACH:
         yield (
-            "At this kappa the bound is true but not tight: it ignores the probe's width. "
-            "The design is not proven best."
+            "The lower bound is true but not tight: at kicks this large it ignores the probe's "
+            "width. The design is not proven best."
         )
-    if design.problem.signal != "displacement" and design.angles and design.kappa > frame:
+    frame = 1 / (2 * design.degree)
+    if not problem.signal_kind.translates and design.angles and design.kappa > frame:
         yield (
-            f"kappa is past the paper's frame condition, kappa <= 1/2d = {frame:.3g}. "
-            "The response is exact regardless."
+            f"The paper's formulas for this signal need its frame condition, kappa <= 1/2d = "
+            f"{frame:.3g}. These figures are simulated, and hold without it."
         )
     if design.cap_excess:
-        cap = design.problem.max_false_alarm
+        cap = problem.max_false_alarm
         yield f"Here false alarms exceed the cap of {cap:g}. Compile again for these conditions."
-    for key, rival in _RIVALS.items():
-        if getattr(design.baselines, key) < design.cost * (1 - 1e-4) - 1e-9:
-            yield f"{rival} beats this design."
-            break
+    elif design.status == "moved":
+        yield "These gates were found for other conditions. Compiling again may do better."
+    if design.status == "interrupted":
+        yield "The search was interrupted. Its figures hold, but a full search may do better."
+    device = problem.device
+    if device is not None and device.entangler == "ecd" and not device.has_pulses:
+        yield (
+            "Real pulses can err much more than this: the device has an echoed gate, but no chi. "
+            "To include them, add chi, max_displacement, displacement_time and sample_time to "
+            "the device, or start from the preset cavity-33khz."
+        )
 
 
 def cautions(design: Evaluation) -> Iterator[str]:
-    """Signs that the problem may not be the one that was meant."""
-    p, (low, high) = design.problem, design.problem.support
-    slack, stated = 1e-9 * (high - low), p.range is not None or isinstance(p.prior, Uniform)
-    for start, end in p.bands:
+    """Warnings: signs that the problem may not be the one that was meant."""
+    problem, (low, high) = design.problem, design.problem.support
+    if (guessing := guessing_caution(design)) is not None:
+        yield guessing
+    slack = 1e-9 * (high - low)
+    stated = problem.range is not None or isinstance(problem.prior, Uniform)
+    interval = problem.signal_units.format_interval
+    for start, end in problem.bands:
         if stated and (-np.inf < start < low - slack or high + slack < end < np.inf):
             yield (
-                f"the band [{start:g}, {end:g}] reaches past the range [{low:g}, {high:g}]; "
+                f"the band {interval(start, end)} reaches past the range {interval(low, high)}; "
                 "only the part within it counts"
             )
             break
-    if isinstance(p.prior, Samples) and len(p.prior.values) < 100 * design.degree:
+    prior = problem.prior
+    if isinstance(prior, Samples) and len(prior.values) < _SAMPLES_PER_DEGREE * design.degree:
         yield (
-            f"the design is fitted to only {len(p.prior.values):,} samples, and the error and its "
+            f"the design is fitted to only {len(prior.values):,} samples, and the error and its "
             "bound hold for those; expect more error on fresh signals"
         )
-    if p.signal == "displacement" and design.angles and p.kappa:
+    periodic = problem.signal_kind.is_periodic and design.angles is not None
+    if periodic and problem.kappa and problem.bands:
         yield from _aliasing(design, np.pi / design.kappa)
 
 
 def _aliasing(design: Evaluation, period: float) -> Iterator[str]:
     """The error made beyond the one period that holds the most of the prior."""
-    p = design.problem
-    if np.ptp(p.support) <= period * (1 + 1e-9):
+    problem = design.problem
+    if np.ptp(problem.support) <= period * (1 + 1e-9):
         return
-    edges = np.linspace(*p.support, 20_001)
-    betas, weights = (edges[1:] + edges[:-1]) / 2, np.diff(mass_below(p, edges))
-    start = edges[np.argmax(mass_below(p, edges + period) - mass_below(p, edges))]
+    edges = np.linspace(*problem.support, _ALIASING_CELLS + 1)
+    betas, weights = (edges[1:] + edges[:-1]) / 2, np.diff(mass_below(problem, edges))
+    start = edges[np.argmax(mass_below(problem, edges + period) - mass_below(problem, edges))]
     beyond = weights * ((betas < start) | (betas > start + period))
-    wrong = is_scored(p, betas) * np.abs(
-        is_inside(p, betas) - design.ideal_prediction.received(betas)
+    wrong = is_scored(problem, betas) * np.abs(
+        is_inside(problem, betas) - design.ideal_prediction.received(betas)
     )
-    if beyond @ wrong > 0.05 * design.ideal_p_err + 1e-6:
+    if beyond @ wrong > _ALIASED_SHARE * design.ideal_p_err + 1e-6:
         yield (
-            f"aliasing matters: {beyond.sum():.1%} of the prior lies beyond one period "
-            f"(pi/kappa = {period:.6g}) and causes about {beyond @ wrong:.2g} of the error, "
-            "which counts it; leave kappa out to have it chosen"
+            "aliasing matters: the response repeats every "
+            f"{problem.signal_units.format_width(period)}, and {beyond.sum():.1%} of the prior "
+            f"lies beyond one period. That causes about {beyond @ wrong:.2g} of the stated error; "
+            "leave kappa out to have it chosen"
         )

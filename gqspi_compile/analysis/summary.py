@@ -1,29 +1,79 @@
-"""A design in words."""
+"""A design in words: the answer first, then what it rests on."""
 
-from ..printing import Rows, figure, seconds
-from ..problem import Problem
-from .evaluation import Evaluation
+import shlex
 
-BASELINE_NAMES = {
-    "guess": "guessing",
-    "vacuum_homodyne": "homodyne, vacuum",
-    "squeezed_homodyne": "homodyne, squeezed",
-}
+from ..printing import Rows, Sections, figure, seconds
+from ..problem.describe import question_rows
+from . import budget
+from .evaluation import Alternative, Evaluation
+from .remarks import qualifications
+from .verdict import cost_name, verdict
 
+__all__ = ["cost_name", "details", "gap_text", "headline", "leading_rows", "rows"]
 
-def cost_name(problem: Problem) -> str:
-    if problem.max_false_alarm is not None:
-        return "miss rate"
-    return "error" if (problem.miss_cost, problem.false_alarm_cost) == (1, 1) else "cost"
+_VISIBLE_SHARE = 5e-7
+"""A smaller line of the budget would print as zero."""
 
 
 def headline(design: Evaluation) -> str:
-    p = design.problem
-    title = f"{p.title}: " if p.title else ""
+    """κ is named only where every gate has that kick. Elsewhere it may be merely nominal."""
+    problem, kicks = design.problem, design.circuit.kicks
+    title = f"{problem.title}: " if problem.title else ""
+    size = f"kappa {design.kappa:.6g}" if design.angles else f"kicks up to {max(kicks):.3g}"
+    device = "" if problem.device is None else f", on {problem.device.name}"
     return (
-        f"{title}{p.protocol} circuit for a {p.signal} signal, degree {design.degree}, "
-        f"kappa {design.kappa:.6g}"
+        f"{title}{len(kicks)} gates for a {problem.signal} signal{device} "
+        f"({problem.protocol} protocol, degree {design.degree}, {size})"
     )
+
+
+def leading_rows(design: Evaluation) -> Rows:
+    """How often it is wrong, and whether anything simpler does better."""
+    problem, name, held_out = design.problem, cost_name(design.problem), design.held_out
+    if held_out is None:
+        table = [("error per shot", figure(design.p_err)), ("verdict", verdict(design))]
+    else:
+        low, high = held_out.interval
+        unseen = (
+            f"on {held_out.rows:,} rows that it did not see (95% interval {low:.3g} to {high:.3g})"
+        )
+        table = [
+            ("held-out error", f"{held_out.error:.4g} {unseen}"),
+            ("verdict", verdict(design)),
+            (
+                "error on fitted rows",
+                f"{figure(design.p_err)}; the figures below are for these rows",
+            ),
+        ]
+    if name != "error":
+        table.append((f"{name}, minimised", figure(design.cost)))
+    table += [
+        ("misses", f"{figure(design.miss_rate)} of the signals inside"),
+        ("false alarms", f"{figure(design.false_alarm_rate)} of the signals outside"),
+    ]
+    if problem.device is None and problem.dephasing is not None:
+        table.append(("without dephasing", figure(design.ideal_p_err)))
+    return table + [("note", note) for note in qualifications(design)]
+
+
+def details(design: Evaluation) -> Sections:
+    """The sections that follow the leading rows. One with nothing to say is left out."""
+    name = cost_name(design.problem)
+    estimated = design.problem.device is not None and hasattr(budget, "is_estimated")
+    sections = [
+        ("Question", _question(design)),
+        (f"What a lab could do instead, and its {name}", _baselines(design, "rival")),
+        (f"Limits on the {name}", _limits(design)),
+        ("Where the error comes from" + ", in estimated shares" * estimated, _budget(design)),
+        ("What a miscalibration would add", _calibration(design)),
+        ("Circuit", _circuit(design)),
+    ]
+    return [(heading, table) for heading, table in sections if table]
+
+
+def rows(design: Evaluation) -> Rows:
+    """All rows, without their headings."""
+    return leading_rows(design) + [row for _, table in details(design) for row in table]
 
 
 def gap_text(value: float, bound: float) -> str:
@@ -34,43 +84,100 @@ def gap_text(value: float, bound: float) -> str:
     return f"{gap:.2g}%" if gap < 10 else f"{gap:.0f}%"
 
 
-def rows(design: Evaluation) -> Rows:
-    p, used, name = design.problem, design.resources, cost_name(design.problem)
-    table = [("error per shot", figure(design.p_err))]
+def _question(design: Evaluation) -> Rows:
+    problem = design.problem
+    table = list(question_rows(problem))
+    table += [(f"{key} read as", str(reading)) for key, reading in design.readings.items()]
+    if (costs := design.phase_errors) is not None:
+        about = "about " * costs.is_estimate
+        errors = ", ".join(
+            f"{about}{error:.3g} at {off}° off" for off, error in costs.errors.items()
+        )
+        table.append(
+            ("phase", f"assumed known: the error is {errors}. If it is not, use --signal complex")
+        )
+    return table
 
-    def add_bound(what: str, value: float, bound: float | None) -> None:
+
+def _baselines(design: Evaluation, role: str) -> Rows:
+    return [
+        (each.label, figure(each.cost)) for each in design.baselines.listed if each.role == role
+    ]
+
+
+def _limits(design: Evaluation) -> Rows:
+    name, table = cost_name(design.problem), []
+    bounds = [("lower bound", name, design.cost, design.cost_bound)]
+    if name != "error":
+        bounds.append(("bound on the error", "error", design.p_err, design.lower_bound))
+    for label, what, value, bound in bounds:
         if bound is not None:
             gap = f"the {what} is {gap_text(value, bound)} above it"
-            table.append(("lower bound", f"{figure(bound)} (proven; {gap})"))
+            table.append((label, f"{figure(bound)} (proven; {gap})"))
+    photons = f"{design.resources.probe_photons:.3g} photons"
+    for label, limit, meaning in (
+        ("this probe", design.limits.own_probe, "with the best measurement there is (Helstrom)"),
+        ("quantum limit", design.limits.quantum, f"for any probe of {photons} (proven)"),
+    ):
+        text = (
+            f"left out: {limit.reason}" if limit.cost is None else f"{figure(limit.cost)} {meaning}"
+        )
+        table.append((label, text))
+    table += _baselines(design, "limit")
+    ideal_cost = design.ideal_prediction.errors.cost(design.problem)
+    if (advice := (ideal_cost and None)) is not None:
+        table.append(("to do better", advice))
+    return table
 
-    add_bound("error", design.p_err, design.lower_bound)
-    if name != "error":
-        table.append((f"{name}, minimised", figure(design.cost)))
-        add_bound(name, design.cost, design.cost_bound)
-    if p.device is None and p.dephasing is not None:
-        table.append(("without dephasing", figure(design.ideal_p_err)))
-    for source, share in (design.error_budget or {}).items():
-        table.append((f"  {source}", f"{share:.6f}" if source == "ideal" else f"{share:+.6f}"))
+
+def _budget(design: Evaluation) -> Rows:
+    table = [
+        (source, f"{share: .6f}" if source == "ideal" else f"{share:+.6f}")
+        for source, share in (design.error_budget or {}).items()
+        if source == "ideal" or abs(share) >= _VISIBLE_SHARE
+    ]
+    if design.executed.is_miscalibrated:
+        table.append(("perfectly calibrated", f" {figure(design.nominal_p_err)} in all"))
     if design.noise_blind_error is not None:
-        table.append(("noise-blind design", f"{figure(design.noise_blind_error)} at this degree"))
-    table += [
-        ("misses", f"{figure(design.miss_rate)} of β inside"),
-        ("false alarms", f"{figure(design.false_alarm_rate)} of β outside"),
-    ]
-    suffix = "" if name == "error" else f" ({name})"
-    table += [
-        (label, figure(getattr(design.baselines, key)) + suffix)
-        for key, label in BASELINE_NAMES.items()
-    ]
+        blind = figure(design.noise_blind_error)
+        table.append(("noise-blind design", f" {blind} in all, had the compiler ignored the noise"))
+    return table
+
+
+def _calibration(design: Evaluation) -> Rows:
+    worst_first = sorted(design.calibration_costs, key=lambda cost: -cost.added_error)
+    return [(cost.label, f"{cost.added_error:+.6f} at {cost.text}") for cost in worst_first]
+
+
+def _circuit(design: Evaluation) -> Rows:
+    used, device = design.resources, design.problem.device
     gates = (
         f"{used.entanglers} entanglers of kick up to {used.largest_kick:.4g}, {used.pulses} pulses"
     )
-    if p.device is not None and used.duration is not None:
-        gates += f", {seconds(used.duration)} on {p.device.name} ({p.device.entangler})"
-    table += [
+    if device is not None and used.duration is not None:
+        gates += f", {seconds(used.duration)} on {device.name} ({device.entangler})"
+    photons = f"{used.probe_photons:.3g} in the probe, {used.peak_photons:.3g} at the peak"
+    if hasattr(used, "largest_displacement"):
+        photons += f"; the pulses displace by up to {used.largest_displacement:.3g}"
+    table = [
         ("gates", gates),
-        ("photons", f"{used.probe_photons:.3g} in the probe, {used.peak_photons:.3g} at the peak"),
+        ("photons", photons),
+        ("outcome", f'bit {design.circuit.inside} means "inside"'),
     ]
-    reading = f'bit {design.circuit.inside} means "inside"'
-    offset = "" if design.angles is None else f", offset {design.angles.offset:.6g}"
-    return [*table, ("outcome", reading + offset), *(("note", note) for note in design.notes)]
+    if (own := design.own_angles) is not None:
+        offset = design.problem.signal_units.format(design.angles.offset, digits=10)
+        flags = (
+            f"--offset {shlex.quote(offset)} --inside {own['inside']}"
+            + " --flip true" * own["flip"]
+        )
+        table.append(("to reuse the angles", f"add {flags}"))
+    return table + _choice(design.alternatives)
+
+
+def _choice(tried: tuple[Alternative, ...]) -> Rows:
+    def described(each: Alternative) -> str:
+        gates = f"{2 * each.degree} gates, kicks up to {each.kappa:.3g}"
+        return f"{each.protocol} protocol, {gates}: error {figure(each.p_err)}"
+
+    labels = (f"best of {len(tried)} tried", "came second")
+    return list(zip(labels, map(described, tried), strict=False))

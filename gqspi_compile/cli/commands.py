@@ -7,12 +7,14 @@ from .decide import decide_command
 from .export import export_command
 from .pictures import plot_command, report_command
 from .run import run_command
+from .show import show_command
 from .sweep import merge_command, sweep_command
 
 
 @click.group(
     commands=[
         compile_command,
+        show_command,
         run_command,
         export_command,
         decide_command,

@@ -1,32 +1,61 @@
-"""The design: a problem, its circuit, and every figure that follows from the two."""
+"""The design: a problem, its circuit, and what a user does with the two."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..analysis import inference, remarks, summary
 from ..analysis.evaluation import Evaluation
 from ..arrays import Reals
+from ..circuit import CD
 from ..device.description import DeviceLike
 from ..errors import InputError, quote
 from ..files.schema import named
 from ..files.text import PathLike
-from ..printing import Printable, Rows
+from ..printing import Printable, Rows, Sections
+from ..progress import doing
 from . import store
-from .stored_figures import FIGURES
+from .plain import to_plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ShotPhase = Literal["fixed", "fresh"]
+
+_PICTURES = "gqspi_compile.report"
+"""The one name that is looked up against the order of imports, and only when `plot` is called.
+
+The pictures are drawn from a design, so they come after it; `plot` is a shortcut to them.
+"""
 
 
 @dataclass(frozen=True, repr=False)
 class Design(Evaluation, Printable):
     """The result of `compile`. Every figure is computed from the circuit, when first asked for.
 
-    `circuit` is the logical circuit, and `angles` its θ and φ if it has the paper's form.
-    `lower_bound` and `cost_bound` are proven for `p_err` and `cost`, or None.
-    `noise_blind_error` is the device's error for the design that ignores its noise.
-    `versions` names the software that compiled it.
+    Print it for its summary. Designs come from `compile` and `Design.load`.
+
+    Args:
+        problem: The question that it answers, with the protocol that was chosen.
+        circuit: The logical circuit.
+        kappa: The kick of each gate. For free kicks it is only nominal: see `resources`.
+        method: How it was found.
+        angles: Its θ and φ, if it has the paper's form.
+        lower_bound: No circuit of its protocol, degree and κ has a lower `p_err`; or None.
+        cost_bound: The same for `cost`.
+        noise_blind_error: On a device, the error of the design that ignores the noise.
+        versions: The software that compiled it.
+        status: "complete"; "interrupted" if its search was cut short; "moved" if it was found
+            for other conditions than its problem now states.
+        alternatives: What the protocol "best" tried, best first, this design among them.
+        request: The problem as it was put, if the protocol "best" then settled some of it.
+
+    >>> design = gq.compile(band=(-1, 2), kappa=0.01, range=(-5, 5), degree=2)
+    >>> design.degree, design.status
+    (2, 'complete')
     """
 
     @cached_property
@@ -34,20 +63,49 @@ class Design(Evaluation, Printable):
         """What a reader of the figures should also know."""
         return tuple(remarks.notes(self))
 
-    def response(self, beta: ArrayLike) -> Reals:
-        """The chance that one shot says "inside", in the shape of `beta`."""
-        betas = np.asarray(named("beta", self.problem.signal_units.parse_array, beta))
-        if not np.isfinite(betas).all():
-            raise InputError(f"beta must be finite, but was {quote(beta)}")
-        return self.prediction(betas.ravel()).reshape(betas.shape)[()]
+    def response(self, beta: Any) -> Reals:
+        """The chance that one shot says "inside", in the shape of `beta`.
 
-    def error_after(self, shots: int) -> float:
-        """The error of the decision from `shots` shots of one β, by Bayes' rule."""
+        Args:
+            beta: A signal or an array of them, in the problem's units, such as 0.3 or "10 nm".
+                Only a complex signal takes complex values.
+
+        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=5)
+        >>> design.response([0, 120]).round(1)
+        array([1., 0.])
+        """
+        values = np.asarray(named("beta", self.problem.signal_units.parse_array, beta))
+        if not np.isfinite(values).all():
+            raise InputError(f"beta must be finite, but was {quote(beta)}")
+        return self.prediction(values.ravel()).reshape(values.shape)[()]
+
+    def error_after(self, shots: int, *, shot_phase: ShotPhase | None = None) -> float:
+        """The error of one decision from several shots, under the problem's costs or its cap.
+
+        Args:
+            shots: How many.
+            shot_phase: For a complex signal, "fixed" if every shot sees the same phase, and
+                "fresh" if each sees a new one.
+
+        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=5)
+        >>> design.error_after(9) < design.error_after(1) / 2
+        True
+        """
         return inference.error_after(self.prediction, inference.checked_shots(shots))
 
-    def shots_needed(self, target_error: float) -> int:
-        """The fewest shots for which `error_after` is at most `target_error`."""
-        return inference.shots_needed(self.prediction, inference.checked_target(target_error))
+    def shots_needed(self, target_error: float, *, shot_phase: ShotPhase | None = None) -> int:
+        """The fewest shots for which `error_after` is at most `target_error`.
+
+        Args:
+            target_error: The error to reach. One that no number of shots reaches is refused.
+            shot_phase: As for `error_after`.
+
+        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=5)
+        >>> design.error_after(design.shots_needed(0.02)) <= 0.02
+        True
+        """
+        target = inference.checked_target(target_error)
+        return inference.shots_needed(self.prediction, target)
 
     def under(
         self,
@@ -57,7 +115,18 @@ class Design(Evaluation, Printable):
         dephasing_mode: str | None = None,
         dephasing_draw: str | None = None,
     ) -> "Design":
-        """The same circuit on another device or under other dephasing. Nothing is solved again."""
+        """The same circuit on another device or under other dephasing. Nothing is solved again.
+
+        Args:
+            device: A `Device`, a preset's name, a device file, or a mapping of its keys.
+            dephasing: The oscillator's stray turn at each gate, as for `Problem`.
+            dephasing_mode: "accumulating" or "mirrored".
+            dephasing_draw: "per-shot" or "per-gate".
+
+        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
+        >>> design.under(device="ion-trap").p_err > design.p_err
+        True
+        """
         given = {
             "device": device,
             "dephasing": dephasing,
@@ -68,41 +137,78 @@ class Design(Evaluation, Printable):
         if not changes:
             return self
         problem = self.problem.replace(**changes, degree=self.degree)
+        if all(getattr(problem, key) == getattr(self.problem, key) for key in changes):
+            return self
+        circuit = self.circuit
+        if problem.device != self.problem.device:
+            # The displacements were chosen for the old device's pulses.
+            circuit = circuit.with_ops(
+                replace(op, displacement=None) if isinstance(op, CD) else op for op in circuit.ops
+            )
         return replace(
             self,
             problem=problem,
+            circuit=circuit,
             status="moved",
-            alternatives=(),
-            request=None,
             lower_bound=None,
             cost_bound=None,
             noise_blind_error=None,
+            alternatives=(),
+            request=None,
         )
 
+    def plot(self, figure: str = "response", axes: "Axes | None" = None) -> "Axes":
+        """Draw one picture of the design, and return its Matplotlib axes.
+
+        Args:
+            figure: "response", "circuit", "wigner", "error-against-degree"; on a device also
+                "error-budget" and "calibration"; with pulses also "drives" and "paths".
+            axes: Where to draw. By default, on a new figure.
+
+        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
+        >>> design.plot("circuit").figure.savefig("circuit.png")
+        """
+        with doing("drawing"):
+            return import_module(_PICTURES).plot(self, figure, axes)
+
     def to_dict(self) -> dict[str, Any]:
-        """The figures, as `gqspi compile --json` prints them."""
-        return {
-            **{name: getattr(self, name) for name in (*FIGURES, "method")},
-            "status": self.status,
-            "offset": None if self.angles is None else self.angles.offset,
-            "inside": self.circuit.inside,
-            "baselines": asdict(self.baselines),
-            "resources": asdict(self.resources),
-            "error_budget": None if self.error_budget is None else dict(self.error_budget),
-            "notes": list(self.notes),
-        }
+        """The figures, as `gqspi compile --json` prints them.
+
+        >>> gq.compile(band=(-50, 50), kappa=0.01, degree=2).to_dict()["resources"]["entanglers"]
+        4
+        """
+        return to_plain(self)
 
     def save(self, path: PathLike) -> None:
-        """Write the design file, whole or not at all."""
+        """Write the design file, whole or not at all.
+
+        Args:
+            path: The JSON file to write.
+
+        >>> gq.compile(band=(-50, 50), kappa=0.01, degree=2).save("design.json")
+        """
         store.write(self, path)
 
     @classmethod
     def load(cls, path: PathLike) -> "Design":
-        """Read a design file, and confirm that its gates give the error that it states."""
+        """Read a design file, and confirm that its gates give the figures that it states.
+
+        Args:
+            path: A file that `save` or `gqspi compile` wrote, in this release or an earlier one.
+
+        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
+        >>> design.save("design.json")
+        >>> gq.Design.load("design.json") == design
+        True
+        """
         return store.read(cls, path)
 
     def _summary(self) -> tuple[str, Rows]:
-        return summary.headline(self), summary.rows(self)
+        return summary.headline(self), summary.leading_rows(self)
+
+    def _details(self) -> Sections:
+        with doing("comparing and budgeting"):
+            return summary.details(self)
 
     def __repr__(self) -> str:
         return f"<Design: {summary.headline(self)}>"

@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import Field
 
 from ..analysis.evaluation import Alternative, Evaluation, Status
-from ..errors import InputError, one_line, quote, warn
+from ..errors import InputError, one_line, quote
 from ..files.atomic import write_atomically
 from ..files.schema import Record, named, real, whole
 from ..files.text import PathLike, read_text
@@ -76,9 +76,11 @@ def read(build: type[Built], path: PathLike) -> Built:
             stored = _Stored(
                 **{key: content[key] for key in _Stored.model_fields if key in content}
             )
-            return _confirmed(_rebuilt(build, stored), stored, content, name)
+            design = _rebuilt(build, stored)
+            _confirm(design, stored, content)
         except InputError as error:
             raise InputError(f"{name}: the design file is damaged: {error}") from None
+    return design
 
 
 def _content(design: Evaluation) -> dict[str, Any]:
@@ -99,7 +101,7 @@ def _content(design: Evaluation) -> dict[str, Any]:
         "angles": design.angles and stored_gates.angles_to_plain(design.angles),
         "circuit": stored_gates.circuit_to_plain(design.circuit),
     }
-    if version_1.can_hold(content):
+    if version_1.can_hold(design.problem, content):
         content["version"] = 1
         content["method"] += version_1.STATUS_ENDINGS.get(content.pop("status"), "")
     return content
@@ -191,22 +193,9 @@ def _alternative(plain: dict[str, Any]) -> Alternative:
     return Alternative(**dict(_StoredAlternative(**plain)))
 
 
-def _confirmed(design: Built, stored: _Stored, content: Mapping[str, Any], name: str) -> Built:
-    stated, from_first_release = dict(stored), stored.checksum is None
-    stored_figures.confirm_ideal(design, stated)
-    try:
-        stored_figures.confirm_errors(design, stated)
-    except InputError:
-        if not (from_first_release and stored_figures.model_was_corrected(design.problem)):
-            raise
-        stored_figures.confirm_consistent(design.problem, stated)
-        warn(
-            f"{name} states an error of {stored.p_err:.6g}, from an older model of turn_per_gate. "
-            f"With every turn compensated its gates give {design.p_err:.6g}, which is used here"
-        )
-        return design.restated(noise_blind_error=None, status="moved")
-    if from_first_release:
-        stored_figures.confirm_consistent(design.problem, stated)
+def _confirm(design: Evaluation, stored: _Stored, content: Mapping[str, Any]) -> None:
+    stored_figures.confirm_errors(design, dict(stored))
+    if stored.checksum is None:
+        stored_figures.confirm_consistent(design.problem, dict(stored))
     elif stored.checksum != stored_figures.checksum(content):
         raise InputError("its figures were edited: they do not match its checksum")
-    return design

@@ -47,15 +47,11 @@ def _words(value: object) -> Iterator[str]:
         yield str(value)
 
 
-def confirm_ideal(design: Evaluation, stated: Mapping[str, Any]) -> None:
-    """The figures that no model of noise enters."""
+def confirm_errors(design: Evaluation, stated: Mapping[str, Any]) -> None:
+    """Simulate each stated error again, and hold the bounds against them."""
     _compare("an error without noise", stated["ideal_p_err"], design.ideal_p_err, _IDEAL_TOLERANCE)
     if (design.lower_bound or 0) > design.ideal_p_err + _ROUNDING:
         raise InputError("its lower bound is above its error")
-
-
-def confirm_errors(design: Evaluation, stated: Mapping[str, Any]) -> None:
-    """The figures under all of the stated noise."""
     problem = design.problem
     tolerance = _IDEAL_TOLERANCE if is_noiseless(problem) else _NOISY_TOLERANCE
     _compare("an error", stated["p_err"], design.p_err, tolerance)
@@ -74,15 +70,7 @@ def confirm_errors(design: Evaluation, stated: Mapping[str, Any]) -> None:
 
 
 def confirm_consistent(problem: Problem, stated: Mapping[str, Any]) -> None:
-    """For a file with no checksum: the figures must at least agree with one another."""
-    error, misses, alarms = (stated[key] for key in ("p_err", "miss_rate", "false_alarm_rate"))
-    if misses is not None and alarms is not None:
-        inside, outside = _shares(problem)
-        if abs(inside * misses + outside * alarms - error) > _NOISY_TOLERANCE:
-            raise InputError(
-                f"it states an error of {error:.7g}, but its misses and false alarms add up to "
-                f"{inside * misses + outside * alarms:.7g}"
-            )
+    """Release 0.1 wrote no checksum. Its figures must at least agree with one another."""
     if problem.kappa is not None and abs(stated["kappa"] / problem.kappa - 1) > _ROUNDING:
         raise InputError("its kappa is not its problem's")
     if problem.max_false_alarm is None and problem.miss_cost == problem.false_alarm_cost == 1:
@@ -92,16 +80,8 @@ def confirm_consistent(problem: Problem, stated: Mapping[str, Any]) -> None:
                 "its lower_bound and its cost_bound differ, though its cost is its error"
             )
         blind = stated["noise_blind_error"]
-        if blind is not None and blind < error - _ROUNDING:
+        if blind is not None and blind < stated["p_err"] - _ROUNDING:
             raise InputError("its noise_blind_error is below its error, which no compile leaves")
-
-
-def model_was_corrected(problem: Problem) -> bool:
-    """Whether release 0.1 stated its figures under another model than today's.
-
-    It left out the oscillator's turn between the two gates beside the signal.
-    """
-    return problem.device is not None and problem.device.turn_per_gate != 0
 
 
 def _shares(problem: Problem) -> tuple[float, float]:
