@@ -52,6 +52,7 @@ class Device(Record):
         max_displacement: The largest amplitude to which a pulse may drive the oscillator.
         displacement_time: The length of the shortest displacement.
         sample_time: The waveform generator's step.
+        echo: The π pulse of each gate: "plain", "wide", "robust", or "auto" for the best.
         qubit_thermal: The qubit's steady population of 1.
         oscillator_full_scale: The drive ε/2π at the generator's full output.
         qubit_full_scale: The drive Ω/2π at full output, which is half the Rabi frequency.
@@ -122,6 +123,11 @@ class Device(Record):
     sample_time: fields.Step | None = Field(
         None, description="The waveform generator's step. Required with `chi`."
     )
+    echo: Annotated[Literal["auto", "plain", "wide", "robust"], any_case] = Field(
+        "auto",
+        description="The π pulse of each gate: `plain`, `wide` (bears many photons), `robust` "
+        "(bears `rotation_error` too), or `auto` for the best.",
+    )
     qubit_thermal: fields.Probability = Field(
         0.0, description="The qubit's steady population of 1. Each shot starts from 0."
     )
@@ -159,6 +165,7 @@ class Device(Record):
         max_displacement: float | str | None = None,
         displacement_time: WithUnit | None = None,
         sample_time: WithUnit | None = None,
+        echo: str = "auto",
         qubit_thermal: float | str = 0.0,
         oscillator_full_scale: WithUnit | None = None,
         qubit_full_scale: WithUnit | None = None,

@@ -13,6 +13,7 @@ ONLY_WITH_CHI = (
     *NEEDED_WITH_CHI,
     "chi_prime",
     "kerr",
+    "echo",
     "qubit_thermal",
     "oscillator_full_scale",
     "qubit_full_scale",
@@ -20,6 +21,8 @@ ONLY_WITH_CHI = (
 LARGEST_NONLINEARITY = 0.02
 """Of χ′ or K, as a share of χ. Past it, the few photons of the smallest useful displacement
 already shear the oscillator by more than the paths can close under. Cavities have 0.005 or less."""
+LEAST_ECHO_SAMPLES = 8
+"""Of a qubit pulse. With fewer, the shapes of the longer echoes are lost."""
 LARGEST_PULSE_TURN = 1.0
 """χ times a pulse's length, in radians. The gate needs pulses that are quick beside 1/χ."""
 
@@ -44,7 +47,7 @@ def _check_lifetimes(keys: Keys) -> None:
 
 
 def _check_gate_level(keys: Keys) -> None:
-    if ignored := [key for key in ONLY_WITH_CHI if keys[key]]:
+    if ignored := [key for key in ONLY_WITH_CHI if keys[key] and keys[key] != "auto"]:
         raise FieldError(
             ignored[0],
             f"{', '.join(ignored)} would be ignored without chi; give chi, the dispersive shift, "
@@ -93,6 +96,13 @@ def _check_pulse_sizes(keys: Keys) -> None:
                 f"{LARGEST_NONLINEARITY:.0%} of chi, {LARGEST_NONLINEARITY * chi:g} Hz, in size, "
                 f"but was {keys[key]:g} Hz",
             )
+    is_coarse = keys["rotation_time"] < LEAST_ECHO_SAMPLES * step * (1 - 1e-9)
+    if keys["echo"] not in ("auto", "plain") and is_coarse:
+        raise FieldError(
+            "echo",
+            f"a {keys['echo']} echo needs a rotation_time of at least {LEAST_ECHO_SAMPLES} times "
+            "sample_time",
+        )
     longest = LARGEST_PULSE_TURN / (2 * math.pi * chi)
     for key in ("displacement_time", "rotation_time"):
         if keys[key] < step * (1 - 1e-9):

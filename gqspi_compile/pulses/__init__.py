@@ -1,6 +1,8 @@
 """From a native circuit to the waveforms that a cavity with a dispersive shift plays."""
 
 from .builder import build_waveforms
+from .echoes import plain_twist
+from .photons import echoes_of, photons_at_gates, signal_photons
 from .rates import Rates
 from .timing import (
     GateTimes,
@@ -20,6 +22,10 @@ __all__ = [
     "default_displacements",
     "displacement_bounds",
     "echo_axes",
+    "echoes_of",
     "gate_times",
+    "photons_at_gates",
+    "plain_twist",
     "pulse_time",
+    "signal_photons",
 ]

@@ -7,13 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Reals
 from ..circuit import ECD, Circuit, Decay, PhaseZ, Turn
 from ..device import Device
 from ..errors import InputError
+from .echoes import Echo, envelope
 from .frames import OscillatorFrame, QubitFrame
 from .gate import EchoedGate, close_paths, echo_alone
-from .hardware import Hardware, envelope, hardware_of
+from .hardware import Hardware, hardware_of
 from .sequence import Listening, Rotation, Step, flips_frame, idle_beside, steps_of
 from .timing import NO_KICK, bounds_for, default_displacements, wait_for
 from .waveforms import Waveforms
@@ -22,6 +23,9 @@ MAX_SAMPLES = 1_000_000
 """A millisecond at a nanosecond a sample, which is as long as the best cavities live."""
 _ATTEMPTS = 6
 """To bring the amplitude under its limit. The second nearly always does."""
+
+Sides = tuple[Hardware, Hardware]
+"""Before the signal and after it. They may differ in their echo."""
 
 
 @lru_cache(maxsize=16)
@@ -41,9 +45,10 @@ def build_waveforms(circuit: Circuit, device: Device) -> Waveforms:
     hardware = hardware_of(device)
     _check_length(max(hardware.ramp, hardware.pulse), hardware)
     steps = _with_displacements(steps_of(circuit, hardware), device)
+    sides = (hardware, hardware_of(device, getattr(circuit, "signal_photons", 0.0)))
     ceiling = limit = hardware.max_displacement
     for attempt in range(1, _ATTEMPTS + 1):
-        waveforms = _assemble(circuit, steps, hardware, ceiling)
+        waveforms = _assemble(circuit, steps, sides, ceiling)
         reached = waveforms.displacements.max(initial=0)
         # −i∫ε strays a little from the paths. A lab may judge by it, so it too is kept in bounds,
         # unless the kicks leave no room for that.
@@ -69,8 +74,9 @@ def _with_displacements(steps: list[Step], device: Device) -> list[Step]:
     return chosen
 
 
-def _assemble(circuit: Circuit, steps: list[Step], hardware: Hardware, ceiling: float) -> Waveforms:
-    gates, start = _Gates(steps, hardware, ceiling).solve()
+def _assemble(circuit: Circuit, steps: list[Step], sides: Sides, ceiling: float) -> Waveforms:
+    hardware = sides[0]
+    gates, start = _Gates(steps, sides, ceiling).solve()
     tracks = _Tracks(hardware)
     for index, step in enumerate(steps):
         tracks.play(gates[index] if isinstance(step, ECD) else step)
@@ -94,8 +100,8 @@ class _Gates:
     So the signal needs no correction, whatever its kind and phase.
     """
 
-    def __init__(self, steps: list[Step], hardware: Hardware, ceiling: float) -> None:
-        self.steps, self.hardware, self.ceiling = steps, hardware, ceiling
+    def __init__(self, steps: list[Step], sides: Sides, ceiling: float) -> None:
+        self.steps, self.sides, self.ceiling = steps, sides, ceiling
         self.signs = np.cumprod([-1 if flips_frame(step) else 1 for step in steps])
         self.samples = 0
 
@@ -117,7 +123,7 @@ class _Gates:
         return gates, frame
 
     def _gate(self, index: int, b: complex, displacement: float | None, later: bool) -> EchoedGate:
-        hardware, size = self.hardware, np.array(abs(b))
+        hardware, size = self.sides[later], np.array(abs(b))
         if size < NO_KICK:
             return echo_alone(hardware)
         assert displacement is not None
@@ -151,7 +157,7 @@ class _Tracks:
             case Rotation(angle, axis, folded):
                 phase = self.frame.axis(axis)
                 if step.is_played:
-                    self._pulse(angle, phase)
+                    self._turn_qubit(angle * envelope(self.hardware.pulse), phase)
                 if folded:
                     self.frame = self.frame.after_flip(phase)
             case Listening():
@@ -165,28 +171,27 @@ class _Tracks:
         self.gates.append((self.samples, gate))
         self._drive(gate.drive[: gate.echo_start])
         self.frame = self.frame.turned(gate.phases[0])
-        self._echo()
-        self._drive(gate.drive[gate.echo_start + self.hardware.echo :])
+        self._echo(gate.echo)
+        self._drive(gate.drive[gate.echo_start + gate.echo.samples(self.hardware.pulse) :])
         self.frame = self.frame.turned(gate.phases[1])
 
     def _listen(self, step: Listening) -> None:
         _check_length(self.samples + step.samples, self.hardware)
         if step.echoed:
-            silence = np.zeros(math.ceil((step.samples - self.hardware.echo) / 2), complex)
+            silence = np.zeros(math.ceil((step.samples - self.hardware.echo_samples) / 2), complex)
             self._drive(silence)
-            self._echo()
+            self._echo(self.hardware.echo)
             self._drive(silence)
             self.frame = self.frame.after_flip(self.frame.axis(0.0))
         else:
             self._drive(np.zeros(step.samples, complex))
         self.signal_sample, self.events_before_signal = self.samples, len(self.events)
 
-    def _echo(self) -> None:
-        for axis in self.hardware.echo_axes:
-            self._pulse(math.pi, self.frame.axis(axis))
+    def _echo(self, echo: Echo) -> None:
+        self._turn_qubit(echo.angles(self.hardware.pulse), self.frame.axis(0.0))
 
-    def _pulse(self, angle: float, phase: float) -> None:
-        drive = cmath.rect(angle / 2 / self.hardware.dt, phase) * envelope(self.hardware.pulse)
+    def _turn_qubit(self, angles: Reals | Complexes, phase: float) -> None:
+        drive = cmath.rect(0.5 / self.hardware.dt, phase) * angles
         self._append(np.zeros_like(drive), drive)
 
     def _drive(self, drive: Complexes) -> None:

@@ -14,8 +14,9 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from ..errors import InputError
+from .echoes import Echo, envelope
 from .frames import OscillatorFrame
-from .hardware import Hardware, envelope
+from .hardware import Hardware
 
 MAX_ROUNDS = 60
 CLOSURE = 1e-10
@@ -36,6 +37,7 @@ class EchoedGate:
     b: complex
     drive: Complexes
     paths: Complexes
+    echo: Echo
     echo_start: int
     phases: tuple[float, float]
     distortion: OscillatorFrame
@@ -48,8 +50,11 @@ class EchoedGate:
 
 def echo_alone(hardware: Hardware) -> EchoedGate:
     """The gate of no kick."""
-    drive, paths = np.zeros(hardware.echo, complex), np.zeros((2, hardware.echo + 1), complex)
-    return EchoedGate(0j, drive, paths, 0, (0.0, 0.0), OscillatorFrame())
+    drive, paths = (
+        np.zeros(hardware.echo_samples, complex),
+        np.zeros((2, hardware.echo_samples + 1), complex),
+    )
+    return EchoedGate(0j, drive, paths, hardware.echo, 0, (0.0, 0.0), OscillatorFrame())
 
 
 def close_paths(
@@ -103,7 +108,7 @@ class _Cells:
 
     def __init__(self, hardware: Hardware, waits: tuple[int, int]) -> None:
         self.hardware, self.waits = hardware, waits
-        ramp, half_echo = [1.0] * hardware.ramp, hardware.echo / 2
+        ramp, half_echo = [1.0] * hardware.ramp, hardware.echo_samples / 2
         first = [*ramp, waits[0], *ramp, half_echo]
         self.samples = np.array([*first, half_echo, *ramp, waits[1], *ramp])
         self.times, self.flip = self.samples * hardware.dt, len(first)
@@ -160,6 +165,7 @@ class _Cells:
             b=b,
             drive=paths.drive[cell],
             paths=np.concatenate([sampled, paths.edges[:, -1:]], 1),
+            echo=hardware.echo,
             echo_start=2 * hardware.ramp + self.waits[0],
             phases=(float(lead[: self.flip].sum()), -float(lead[self.flip :].sum())),
             distortion=distortion,

@@ -4,24 +4,15 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
-from ..arrays import Reals
 from ..device import Device
 from ..errors import InputError
-from .rates import Rates
-
-PLAIN_ECHO = (0.0,)
-COMPOSITE_ECHO = (math.pi / 3, -math.pi / 3, math.pi / 3)
-"""Three π pulses about these axes make a half turn, with no error of first order in amplitude."""
-TYPICAL_PHOTONS = 3.0
-"""What a good design holds on average, for weighing a longer echo against its photon loss."""
+from .echoes import Echo, best_echo, envelope  # noqa: F401
 
 
 @dataclass(frozen=True)
 class Hardware:
     """`ramp`, `pulse` and `signal_wait` count the samples of a displacement, a qubit pulse and the
-    wait for the signal. `echo_axes` has the axis of each π pulse of an echo."""
+    wait for the signal."""
 
     chi: float
     chi_prime: float
@@ -31,16 +22,20 @@ class Hardware:
     ramp: int
     pulse: int
     signal_wait: int
-    echo_axes: tuple[float, ...]
+    echo: Echo
 
     @property
-    def echo(self) -> int:
-        """The samples of one echo."""
-        return self.pulse * len(self.echo_axes)
+    def echo_samples(self) -> int:
+        return self.echo.samples(self.pulse)
+
+    @property
+    def echo_axes(self) -> tuple[float, ...]:
+        return (0.0,) if self.echo.feels_amplitude else (0.0, 0.0, 0.0)
 
 
 @lru_cache(maxsize=64)
-def hardware_of(device: Device) -> Hardware:
+def hardware_of(device: Device, signal_photons: float = 0.0) -> Hardware:
+    """With the echo that suits an oscillator to which the signal has added so many photons."""
     if device.chi is None:
         raise InputError(
             f"the device {device.name!r} has no pulses; describe it with chi, max_displacement, "
@@ -61,23 +56,5 @@ def hardware_of(device: Device) -> Hardware:
         ramp=samples(device.displacement_time),
         pulse=samples(device.rotation_time),
         signal_wait=samples(device.signal_time),
-        echo_axes=_best_echo(device),
+        echo=best_echo(device, samples(device.rotation_time), signal_photons),
     )
-
-
-def _best_echo(device: Device) -> tuple[float, ...]:
-    """The composite echo, if the failed flips that it prevents outweigh the time that it takes."""
-    rates = Rates.of(device)
-    failed_flips = (math.pi * device.rotation_error / 2) ** 2
-    extra_time = (len(COMPOSITE_ECHO) - 1) * float(device.rotation_time)
-    decay = extra_time * (rates.qubit_errors + TYPICAL_PHOTONS * rates.loss)
-    return COMPOSITE_ECHO if failed_flips > decay else PLAIN_ECHO
-
-
-@lru_cache(maxsize=16)
-def envelope(samples: int) -> Reals:
-    """A raised cosine of unit sum. Its peak, at most 2/samples, just meets the drives' caps."""
-    shape = np.sin(np.pi * (np.arange(samples) + 0.5) / samples) ** 2
-    shape /= shape.sum()
-    shape.flags.writeable = False
-    return shape

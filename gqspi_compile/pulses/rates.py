@@ -42,6 +42,10 @@ class Rates:
         """The rate at which a qubit on the equator loses its fidelity."""
         return (self.relaxation + self.excitation) / 4 + self.qubit_dephasing / 2
 
+    def idle_errors(self, photons: float) -> float:
+        """The same for such a qubit together with a probe of so many photons."""
+        return self.qubit_errors + photons * self.loss + (2 * photons + 1) * self.heating
+
 
 def _rate(lifetime: float | None) -> float:
     return 0.0 if lifetime is None else 1 / lifetime

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..circuit import ECD, Circuit, Decay, Measure, PhaseZ, Pulse, Signal, Turn
 from ..errors import InputError
-from .hardware import Hardware, envelope
+from .echoes import envelope
+from .hardware import Hardware
 
 _NO_ANGLE = 1e-9
 """A pulse of a smaller angle is not played."""
@@ -50,7 +51,9 @@ def steps_of(circuit: Circuit, hardware: Hardware) -> list[Step]:
             half_turns = round(op.angle / math.pi)
             steps.append(Rotation(op.angle - math.pi * half_turns, op.axis, half_turns % 2 == 1))
         elif isinstance(op, Signal):
-            steps.append(Listening(hardware.signal_wait, hardware.signal_wait >= 2 * hardware.echo))
+            steps.append(
+                Listening(hardware.signal_wait, hardware.signal_wait >= 2 * hardware.echo_samples)
+            )
         elif isinstance(op, ECD | PhaseZ | Turn | Decay):
             steps.append(op)
         elif not isinstance(op, Measure):

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Reals
 from ..device import Device
 from ..errors import InputError
-from .hardware import TYPICAL_PHOTONS, Hardware, hardware_of
+from .echoes import TYPICAL_PHOTONS
+from .hardware import Hardware, hardware_of
 from .rates import Rates
 
 NO_KICK = 1e-9
@@ -53,13 +54,20 @@ def displacement_bounds(device: Device, kicks: ArrayLike) -> tuple[Reals, Reals]
     return bounds_for(hardware_of(device), _sizes(kicks))
 
 
-def gate_times(device: Device, kicks: ArrayLike, displacements: ArrayLike) -> GateTimes:
-    """What gates cost, as smooth functions. A displacement is first clipped to its bounds."""
+def gate_times(
+    device: Device, kicks: ArrayLike, displacements: ArrayLike, signal_photons: ArrayLike = 0.0
+) -> GateTimes:
+    """What gates cost, as smooth functions. A displacement is first clipped to its bounds.
+
+    `signal_photons`, which picks each gate's echo, is as `photons_at_gates` gives it.
+    """
+    levels, places = np.unique(signal_photons, return_inverse=True)
+    echoes = np.array([hardware_of(device, level).echo_samples for level in levels.tolist()])
     hardware, sizes = hardware_of(device), _sizes(kicks)
     reached = np.clip(np.asarray(displacements, float), *bounds_for(hardware, sizes))
     wait, ramp = wait_for(hardware, sizes, reached), hardware.ramp * hardware.dt
     return GateTimes(
-        np.where(sizes < NO_KICK, 0.0, 4 * ramp + 2 * wait) + hardware.echo * hardware.dt,
+        np.where(sizes < NO_KICK, 0.0, 4 * ramp + 2 * wait) + echoes[places] * hardware.dt,
         reached**2 * (2 * wait + 4 * RAMP_EXPOSURE * ramp),
     )
 
@@ -77,7 +85,7 @@ def default_displacements(device: Device, bs: ArrayLike) -> Reals:
     across = np.outer(np.exp(-1j * np.angle(bs)), bs).imag ** 2
     spread = np.minimum(1 + np.tril(across).sum(1), np.triu(across).sum(1))
     dephasing = DEPHASING_HARM * 2 * rates.dephasing * spread
-    decay = rates.qubit_errors + TYPICAL_PHOTONS * rates.loss + 2 * rates.heating
+    decay = rates.idle_errors(TYPICAL_PHOTONS)
     squares = np.divide(decay, dephasing, out=high**2, where=dephasing * high**2 > decay)
     return np.clip(np.sqrt(squares), low, high)
 

@@ -12,7 +12,6 @@ from ...pulses.hardware import hardware_of
 class Conditions:
     """H = (χ/2)·nZ − (K + χ′|1⟩⟨1|)·a†²a² + the drives, in radians a second, and the noise.
 
-    The detunings add (qubit_detuning/2)·Z + oscillator_detuning·n.
     Without `displaced_dephasing`, the oscillator dephases as if it stayed at the origin.
     """
 
@@ -21,8 +20,6 @@ class Conditions:
     kerr: float = 0.0
     rates: Rates = Rates()  # noqa: RUF009 (it is frozen)
     miscalibration: Miscalibration = Miscalibration()  # noqa: RUF009
-    qubit_detuning: float = 0.0
-    oscillator_detuning: float = 0.0
     displaced_dephasing: bool = True
 
     @classmethod
@@ -33,9 +30,9 @@ class Conditions:
 
     def branch(self, bit: int) -> tuple[float, float, float]:
         """With the qubit in this state, H is energy + frequency·n − kerr·a†²a². Gives the three."""
-        z = 1 - 2 * bit
+        z, offsets = 1 - 2 * bit, self.miscalibration
         return (
-            z * self.qubit_detuning / 2,
-            z * self.chi / 2 + self.oscillator_detuning,
+            z * offsets.qubit_detuning / 2,
+            z * self.chi / 2 + offsets.oscillator_detuning,
             self.kerr + bit * self.chi_prime,
         )
