@@ -3,7 +3,10 @@
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from ..errors import InputError
 from .text import PathLike
@@ -22,14 +25,15 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"{target}: the folder {target.parent} is not writable")
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Replace `path` by `content` (text as UTF-8). On any failure the old file stays."""
+@contextmanager
+def drafted(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file that replaces `path` once it is complete. On any failure the old file stays."""
     check_writable(path)
     target = Path(path).resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -37,3 +41,9 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` by `content`, with text as UTF-8."""
+    with drafted(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)

@@ -1,60 +1,181 @@
-"""The labels under which labs record the two outcomes."""
+"""How a recorded value becomes a bit: by its label, by a threshold, or by its place in a key."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from ..errors import InputError, quote
+from .cells import COMPLEX_REFUSAL
+from .table import AmbiguityError, Block, Cells
+
+BIT_ORDERS = {"qiskit": "right", "jaqal": "left", "braket": "left"}
+"""The end of a string of bits at which each library writes qubit 0."""
 
 _LEVELS = {"0": 0, "g": 0, "false": 0, "ground": 0, "1": 1, "e": 1, "true": 1, "excited": 1}
+_HIGHER_LEVELS = ("2", "f", "3", "h")
+_BIT_STRING = re.compile(r"[01]( ?[01])+")
+_PACKED = re.compile(r"0x[0-9a-f]{1,256}|0b[01]{1,1024}")
 
 
 def label_of(value: object) -> str:
     """One spelling for `1`, `1.0`, `1,0`, `+1` and for `G` and `g`."""
     text = str(value).strip().strip("\"'").strip().lower().replace("−", "-")
     try:
-        number = float(text.replace(",", ".")) if not re.fullmatch(r"[01]{2,}", text) else None
+        number = None if _BIT_STRING.fullmatch(text) else float(text.replace(",", "."))
     except ValueError:
         number = None
     return text if number is None else f"{number + 0.0:.15g}"
 
 
-class Outcomes:
-    """Which labels mean which bit. `zero` and `one` name them when the usual ones do not do."""
+class _Lookup(dict[str, int]):
+    """Converts each different cell once."""
 
-    def __init__(self, zero: str | None = None, one: str | None = None) -> None:
+    def __init__(self, convert: Callable[[str], int]) -> None:
+        self.convert = convert
+
+    def __missing__(self, cell: str) -> int:
+        self.latest = cell
+        self[cell] = self.convert(cell)
+        return self[cell]
+
+
+def coded(block: Block, cells: Cells, convert: Callable[[str], int]) -> np.ndarray:
+    """`convert` of each cell's text, as bytes. A fault is given its row."""
+    lookup = _Lookup(convert)
+    try:
+        if isinstance(cells, list):
+            return np.frombuffer(bytes(map(lookup.__getitem__, cells)), np.uint8)
+        if cells.dtype.kind == "c":
+            raise InputError(COMPLEX_REFUSAL)
+        values = np.unique(cells)
+        codes = np.array([lookup[str(value)] for value in values.tolist()], np.uint8)
+        return codes[values.searchsorted(cells)]
+    except InputError as error:
+        if not hasattr(lookup, "latest"):
+            raise
+        texts = cells if isinstance(cells, list) else list(map(str, cells.tolist()))
+        place = block.place(texts.index(lookup.latest))
+        if isinstance(error, AmbiguityError):
+            raise AmbiguityError(f"{place}: {error}", error.choices) from None
+        raise InputError(f"{place}: {error}") from None
+
+
+@dataclass
+class Outcomes:
+    """Which values mean which bit.
+
+    `zero` and `one` list labels where the usual ones do not do. `order` is a key of `BIT_ORDERS`,
+    and `qubit` the place of the answer in a key of several bits. With neither, `least_padded` is
+    the fewest bits from which a key such as 0001 counts as one bit padded with zeros.
+    `forms` gathers the kinds of key that have been met.
+    """
+
+    zero: str | None = None
+    one: str | None = None
+    threshold: float | None = None
+    order: str | None = None
+    qubit: int | None = None
+    least_padded: int | None = None
+    forms: set[str] = field(default_factory=set)
+
+    @cached_property
+    def levels(self) -> dict[str, int]:
         given = [
             None if labels is None else {label_of(part) for part in str(labels).split(",")}
-            for labels in (zero, one)
+            for labels in (self.zero, self.one)
         ]
-        self.levels = {label: bit for label, bit in _LEVELS.items() if given[bit] is None}
-        for bit, own in enumerate(given):
-            self.levels |= dict.fromkeys(own or (), bit)
         if both := (given[0] or set()) & (given[1] or set()):
             raise InputError(f"{quote(min(both))} cannot mean both zero and one")
+        levels = {label: bit for label, bit in _LEVELS.items() if given[bit] is None}
+        for bit, own in enumerate(given):
+            levels |= dict.fromkeys(own or (), bit)
+        return levels
 
-    def knows(self, cell: str) -> bool:
-        return label_of(cell) in self.levels
+    def is_level(self, cell: str) -> bool:
+        return (label := label_of(cell)) in self.levels or label == "-1"
 
-    def complaint(self, label: str) -> str:
+    def is_key(self, cell: str) -> bool:
+        label = label_of(cell)
+        return bool(_BIT_STRING.fullmatch(label) or _PACKED.fullmatch(label))
+
+    def looks_like(self, cell: str) -> bool:
+        """Whether a cell is an outcome, or would be with the right option."""
+        return self.is_level(cell) or self.is_key(cell) or label_of(cell) in _HIGHER_LEVELS
+
+    def bit(self, cell: str) -> int:
+        label = label_of(cell)
+        if label not in self.levels or self.qubit:
+            label = self._picked_bit(label)
+        if label not in self.levels:
+            raise InputError(self._complaint(label))
+        return self.levels[label]
+
+    def _picked_bit(self, label: str) -> str:
+        """The wanted bit of a key of several. Any other label is left as it is."""
+        if _BIT_STRING.fullmatch(label):
+            return self._bit_of_string(label)
+        is_integer = label.isdecimal() and label.isascii() and self.order in ("jaqal", "qiskit")
+        if is_integer and int(label) > 1 and self.qubit is not None:
+            self._met("whole numbers")
+        elif _PACKED.fullmatch(label):
+            self._met("packed")
+        elif self.qubit and not (is_integer and "whole numbers" in self.forms):
+            raise InputError(f"the key {quote(label)} has no bit for qubit {self.qubit}")
+        elif not self.qubit:
+            return label
+        number = int(label, 0)
+        if self.qubit is None and number > 1:
+            choices = [{"qubit": qubit} for qubit in range(number.bit_length())]
+            raise AmbiguityError(f"the key {quote(label)} has more than one bit", choices)
+        return str(number >> (self.qubit or 0) & 1)
+
+    def _met(self, form: str) -> None:
+        self.forms.add(form)
+        if {"whole numbers", "strings"} <= self.forms:
+            raise InputError("mixes whole numbers with strings of bits, so 10 could be ten or two")
+
+    def _bit_of_string(self, label: str) -> str:
+        bits = label.replace(" ", "")
+        self._met("strings")
+        if self.order is None:
+            is_padded = self.least_padded is not None and len(bits) >= self.least_padded
+            if "1" in (bits[:-1] if is_padded and self.qubit is None else bits):
+                raise AmbiguityError(
+                    f"{quote(label)} has more than one bit, and libraries differ on where qubit 0 "
+                    "stands: leftmost in Jaqal and Braket, rightmost in Qiskit (whose other bits "
+                    "--qubit or --column picks)",
+                    [{"bit_order": "jaqal"}, {"bit_order": "qiskit"}],
+                )
+            if "1" in bits:
+                self.forms.add("padded" if len(bits) > 2 else "padded pair")
+            return bits[-1]
+        from_first = bits if BIT_ORDERS[self.order] == "left" else bits[::-1]
+        if self.qubit is None and "1" in from_first[1:]:
+            choices = [{"qubit": qubit} for qubit in range(len(bits))]
+            raise AmbiguityError(f"the key {quote(label)} has more than one bit", choices)
+        if (self.qubit or 0) >= len(bits):
+            raise InputError(f"the key {quote(label)} has no bit for qubit {self.qubit}")
+        return from_first[self.qubit or 0]
+
+    def _complaint(self, label: str) -> str:
         if label == "-1":
             return (
                 "outcomes of ±1 do not say which is the bit 0; give --zero 1 --one -1, "
                 "or the reverse"
             )
-        if label in ("2", "f", "3", "h"):
+        is_number = bool(re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", label))
+        raw = "; for raw readings such as photon counts, give --threshold" * is_number
+        if label in _HIGHER_LEVELS:
             return (
                 f"{quote(label)} is a third level; say which bit it counts as, "
-                f"such as --one {'1' if label.isdigit() else 'e'},{label}"
+                f"such as --one {'1' if label.isdigit() else 'e'},{label}{raw}"
             )
+        if re.fullmatch(r"\(?[-+.\de ]*\d[ij]\)?", label):
+            return COMPLEX_REFUSAL
         return (
             f"{quote(label)} is not an outcome; expected 0 and 1, or g and e, "
-            "or give --zero and --one"
+            f"or give --zero and --one{raw}"
         )
-
-    def bits(self, tally: Mapping[str, int]) -> tuple[int, int]:
-        counts = [0, 0]
-        for label, count in tally.items():
-            if label not in self.levels:
-                raise InputError(self.complaint(label))
-            counts[self.levels[label]] += count
-        return counts[0], counts[1]

@@ -11,8 +11,8 @@ class Reading:
     """How a file was read. `str()` gives one line, and `to_dict()` the same facts for JSON.
 
     `columns` pairs each role with the column that played it, and `rows` says what one row was.
-    `header` is None where the format has no such line. `notes` holds what was taken by
-    convention, each with the option that says otherwise.
+    `header` is None where the format has no such line. `unit` is what the header says of the
+    values. `notes` holds what was taken by convention, with the option that says otherwise.
     """
 
     file: str | None
@@ -23,6 +23,7 @@ class Reading:
     header: bool | None = None
     bit_order: str | None = None
     threshold: float | None = None
+    unit: str | None = None
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:

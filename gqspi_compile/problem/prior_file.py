@@ -1,79 +1,30 @@
-"""Turn what a user gives as a prior, a file included, into a distribution."""
+"""Read a prior from a file: samples of the signal, or values and their density."""
 
-import os
-import re
-from collections.abc import Mapping
+from dataclasses import replace
 
-import numpy as np
-
-from ..errors import InputError, quote
-from ..files.tables import Table, read_table
+from ..files.roles.signals import prior_roles
+from ..files.signal_files import opened_signals
 from ..files.text import PathLike
-from .priors import PointError, Prior, Uniform, parse_gaussian, tabulated
+from .priors import Density, PointError, Samples, tabulated
 
-_DENSITY = re.compile(r"dens|pdf|prob|weight|prior|count|freq|^[pfw]\b")
-_BETA = re.compile(r"beta|β|value|signal|displacement|squeez|^x\b")
-_INDEX = re.compile(r"^$|^(shot|run|trial|sample|index|row|id|n|no|nr|i)\b|^unnamed")
+MAX_BYTES = 32 * 1024**2
 
 
-def names_a_file(value: object) -> bool:
-    if isinstance(value, str):
-        return not re.match(r"\s*(uniform\s*$|gaussian\s*(:|$))", value, re.IGNORECASE)
-    return isinstance(value, os.PathLike)
-
-
-def to_prior(value: object, kappa: float | None) -> Prior:
-    if isinstance(value, Prior):
-        return value
-    if isinstance(value, str | os.PathLike) and names_a_file(value):
-        if not os.path.exists(value):
-            raise InputError(
-                f"must be uniform, gaussian:MEAN,SD or a file, but there is no file {value}"
-            )
-        return read_prior(value)
-    if isinstance(value, str):
-        return parse_gaussian(value, kappa) or Uniform()
-    if isinstance(value, Mapping):
-        return tabulated(value)
-    raise InputError(
-        "must be uniform, gaussian:MEAN,SD, a file, or a mapping with samples or with beta and "
-        f"density, but was {quote(value)}"
-    )
-
-
-def read_prior(path: PathLike) -> Prior:
-    """One column is samples of β, and two are β and its density. A header may say otherwise."""
-    table = read_table(path)
-    columns = {name: table.column(index) for name, index in _roles(table).items()}
-    try:
-        return tabulated(columns)
-    except PointError as error:
-        raise table.fault(error.index, str(error)) from None
-    except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
-
-
-def _roles(table: Table) -> dict[str, int]:
-    width = len(table.cells[0])
-    density = [i for i, name in enumerate(table.header) if _DENSITY.search(name)]
-    others = [i for i in range(width) if i not in density]
-    beta = [i for i in others if table.header and _BETA.search(table.header[i])]
-    unnumbered = [i for i in others if not (table.header and _INDEX.search(table.header[i]))]
-    if width == 1:
-        return {"samples": 0}
-    if len(density) == 1 and len(beta or unnumbered) == 1:
-        return {"beta": (beta or unnumbered)[0], "density": density[0]}
-    if not density and len(unnumbered) == 1:
-        return {"samples": unnumbered[0]}
-    worded = all(re.match(r"[^\W\d_π]|$", table.cells[0][i]) for i in others if i not in beta)
-    if not density and len(beta) == 1 and worded:
-        return {"samples": beta[0]}
-    if width == 2 and not density and beta != [1]:
-        first = table.column(0)
-        if table.header or first[0] not in (0, 1) or np.any(np.diff(first) != 1):
-            return {"beta": 0, "density": 1}
-    raise table.fault(
-        0,
-        "cannot tell what the columns hold; add a header such as 'beta,density', "
-        "or 'shot,beta' for numbered samples",
-    )
+def read_prior(source: PathLike) -> Density | Samples:
+    """The prior in `FILE` or `FILE:option=value,…`, with its values as they are written."""
+    with opened_signals(source, ("column", "density"), MAX_BYTES) as file:
+        table, stated = file.table, file.stated
+        is_one_row = table.height == 1 and table.width > 2 and not (table.names or stated)
+        roles = (
+            {} if is_one_row else prior_roles(table, stated.get("column"), stated.get("density"))
+        )
+        block = file.whole(roles)
+        columns = file.numbers.read(block, range(len(block.columns)))
+        keys = ("beta", "density") if "density" in roles else ("samples",)
+        try:
+            prior = tabulated(dict(zip(keys, columns, strict=True)))
+        except PointError as error:
+            raise block.fault(error.index, error) from None
+        rows = "points of a density" if "density" in roles else "samples"
+        reading = file.reading(f"{len(columns[0]):,} {rows}", roles, ("values", "samples"))
+        return replace(prior, reading=reading)

@@ -1,50 +1,92 @@
 """The answer that a set of shots gives."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from ..analysis.inference import posterior
+from ..analysis.prediction import Prediction
 from ..design import Design
 from ..errors import warn
+from ..files.reading import Reading
 from ..printing import Printable, Rows
 
 Answer = Literal["inside", "outside"]
 
 _IMPLAUSIBLE_SIGMAS = 4.0
+_NEAR_CERTAIN = 1e-4
+"""Nearer to 0 or 1 than this, a probability is printed by its distance from there."""
 
 
 def answer(inside: bool) -> Answer:
     return "inside" if inside else "outside"
 
 
+def _small(log_chance: float) -> str:
+    """A tiny probability, from its logarithm, as it may be too small for a float."""
+    decades = log_chance / math.log(10)
+    if decades < -300:  # The digits of such a number depend on the model's last digits.
+        return f"1e{round(decades)}"
+    return f"{10**decades:.2e}"
+
+
+def chance_text(chance: float, log_odds: float | None) -> str:
+    """A probability that shows its size, however near it is to 0 or 1."""
+    if log_odds is None or _NEAR_CERTAIN <= chance <= 1 - _NEAR_CERTAIN:
+        return f"{chance:.6g}"
+    if math.isinf(log_odds):
+        other = answer(log_odds < 0)
+        return f"{chance:g}, as the prior has no signal {other} that could give these shots"
+    size = _small(-abs(log_odds) - math.log1p(math.exp(-abs(log_odds))))
+    return size if log_odds < 0 else f"1 − {size}"
+
+
 @dataclass(frozen=True)
 class Decision(Printable):
-    """One shot decides by its bit, and several by Bayes' rule on the response and the prior."""
+    """One shot decides by its bit, and several by Bayes' rule on the response and the prior.
+
+    `log_odds` is ln P(inside)/P(outside), which keeps its size where `posterior_inside` rounds to
+    0 or 1. `reading` says how measured shots were read.
+    """
 
     decision: Answer
     shots: int
     inside_count: int
     posterior_inside: float
+    log_odds: float | None = field(default=None, kw_only=True)
+    reading: Reading | None = field(default=None, kw_only=True, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as `--json` prints them."""
-        return asdict(self)
+        fields = asdict(self)
+        if self.log_odds is not None and math.isinf(self.log_odds):
+            fields["log_odds"] = None
+        del fields["reading"]
+        return fields | ({"reading": self.reading.to_dict()} if self.reading else {})
 
     def _summary(self) -> tuple[str, Rows]:
-        return f"decision: {self.decision}", [
+        rows = [
             ("shots", f'{self.shots:,}, of which {self.inside_count:,} said "inside"'),
-            ("P(inside | shots)", f"{self.posterior_inside:.6g}"),
+            ("P(inside | shots)", chance_text(self.posterior_inside, self.log_odds)),
         ]
+        read_as = [("read as", str(self.reading))] if self.reading else []
+        return f"decision: {self.decision}", rows + read_as
 
 
 def decision_from(
-    design: Design, inside_count: int, shots: int, shot_phase: str | None = None
+    design: Design,
+    inside_count: int,
+    shots: int,
+    shot_phase: str | None = None,
+    prediction: Prediction | None = None,
 ) -> Decision:
-    found = posterior(design.prediction, inside_count, shots)
+    """Decide by `prediction`, which is the design's own unless another model took the shots."""
+    found = posterior(design.prediction if prediction is None else prediction, inside_count, shots)
     if found.surprise > _IMPLAUSIBLE_SIGMAS:
+        symbol = design.problem.signal_units.symbol
         warn(
-            f'no β in the range could explain {inside_count:,} "inside" in {shots:,} shots: the '
-            f"nearest is {found.surprise:.0f} standard deviations away. Check the meaning of the "
-            "bits and the device's noise before trusting the decision"
+            f'no {symbol} in the range could explain {inside_count:,} "inside" in {shots:,} shots: '
+            f"the nearest is {found.surprise:.0f} standard deviations away. Check the meaning of "
+            "the bits and the device's noise before trusting the decision"
         )
     return Decision(answer(found.says_inside), shots, inside_count, found.inside)

@@ -1,12 +1,13 @@
 """Decide from shots that were measured."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..design import Design
-from ..files.outcomes import Outcomes
-from ..files.shots import count_shots
+from ..files.shots import ShotOptions, count_shots
 from ..files.text import PathLike
 from .arguments import checked_design
 from .decision import Decision, decision_from
@@ -14,16 +15,50 @@ from .decision import Decision, decision_from
 
 def decide(
     design: Design,
-    shots: PathLike | Mapping[str, int] | ArrayLike,
+    shots: PathLike | Mapping[str, Any] | ArrayLike,
     *,
     column: str | int | None = None,
+    counts: str | int | None = None,
+    dataset: str | None = None,
+    threshold: float | None = None,
+    header: bool | None = None,
+    decimal: str | None = None,
+    bit_order: str | None = None,
+    qubit: int | None = None,
     zero: str | None = None,
     one: str | None = None,
+    shot_phase: str | None = None,
 ) -> Decision:
-    """Decide from a file of shots, a mapping of counts, or an array of measured bits.
+    """Decide from shots of one signal: a file, a mapping of counts, or an array of bits.
 
-    `column` picks among several columns, by name or from 1. `zero` and `one` list the labels that
-    mean each bit, separated by commas. The design's readout error is allowed for.
+    Shots that could be read in two ways are refused, with the keyword that picks each. The
+    result's `reading` says how they were read. The design's readout error is allowed for.
+
+    Args:
+        design: The design that was run.
+        shots: A file's path, a mapping of counts, a data frame, or an array.
+        column: The column of outcomes, by name or from 1, or "all" if every entry is a shot.
+        counts: The column that says how many shots a row stands for, or "none".
+        dataset: Which array or result to read, in a file that holds several.
+        threshold: A reading above this, such as a photon count or a voltage, is the bit 1.
+        header: Whether the first row of a text names its columns.
+        decimal: "point" or "comma": the decimal mark. The other may then group thousands.
+        bit_order: "jaqal", "braket" or "qiskit": whose order a key of several bits has.
+        qubit: Which qubit of such a key holds the answer, from 0.
+        zero: The labels that mean the bit 0, separated by commas.
+        one: The labels that mean the bit 1.
+        shot_phase: For several shots of a complex signal, "fixed" or "fresh" at each shot.
+
+    >>> design = gq.compile(band=(-1, 1), kappa=0.3, degree=2, effort=0.1)
+    >>> result = gq.decide(design, [0, 21, 1, 0, 0], threshold=5)
+    >>> result.shots, result.reading.threshold
+    (5, 5.0)
     """
-    counts = count_shots(shots, column=column, outcomes=Outcomes(zero, one))
-    return decision_from(design, counts[checked_design(design).circuit.inside], sum(counts))
+    checked_design(design)
+    options = ShotOptions(
+        column=column, counts=counts, dataset=dataset, threshold=threshold, header=header,
+        decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,
+    )  # fmt: skip
+    found, reading = count_shots(shots, options)
+    decision = decision_from(design, found[design.circuit.inside], sum(found), shot_phase)
+    return replace(decision, reading=reading)

@@ -1,0 +1,155 @@
+"""A table's cells as numbers, whichever mark is its decimal point."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..errors import InputError, quote
+from .numbers import to_number
+from .table import AmbiguityError, Block, Cells, Table
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+_OTHER_MARK = {".": ",", ",": "."}
+
+_SIGN = "[-+−–]?"
+_MARKED = re.compile(rf"{_SIGN}[0-9]*[.,][0-9.,]*(?:[eE]{_SIGN}[0-9]+)?")
+_EITHER = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}")
+"""A number such as 3,000, whose mark may be a decimal point or may group thousands."""
+_BARE = re.compile(rf"{_SIGN}([0-9]+)")
+_NOT_ARITHMETIC = re.compile(r"\([\d.,]+\)$|[\d.]+[-−–]\d|\d+([/.])\d+\1\d|\d+:\d")
+_COMPLEX = re.compile(r"\(?[-+.\de ]*[\d.] ?[ij]\)?", re.IGNORECASE)
+COMPLEX_REFUSAL = "holds complex values, where only real ones have a meaning"
+
+
+def bare(cell: str) -> str:
+    return cell.strip().strip('"').strip()
+
+
+def _ungrouped(cell: str, marks: str) -> str:
+    """`cell` without its thousands separators, if it has one of `marks` every three digits."""
+    found = re.fullmatch(rf"({_SIGN}[1-9]\d{{0,2}}(?:([{marks}])\d{{3}})+)([.,]\d*)?", cell)
+    return found[1].replace(found[2], "") + (found[3] or "") if found else cell
+
+
+def _one_number(cell: str, complex_allowed: bool) -> float | complex:
+    try:
+        return float(cell)
+    except ValueError:
+        pass
+    if _COMPLEX.fullmatch(cell.replace("−", "-")):
+        if not complex_allowed:
+            raise InputError(f"{quote(cell)} is complex, where only a real number has a meaning")
+        try:
+            return complex(re.sub("[iI]", "j", cell.replace("−", "-").replace(" ", "")))
+        except ValueError:
+            raise InputError(f"{quote(cell)} is not a number") from None
+    if _NOT_ARITHMETIC.match(cell):
+        raise InputError(f"{quote(cell)} looks like a date, a span or a bracketed negative")
+    return to_number(cell)
+
+
+class Numbers:
+    """Reads blocks of one table, and remembers the decimal mark once a cell has shown it.
+
+    Commas or points between thousands are read only where `decimal` states the mark.
+    """
+
+    def __init__(self, table: Table, decimal: str | None = None) -> None:
+        self.table, self.stated = table, decimal is not None
+        self.mark = DECIMAL_MARKS[decimal] if decimal else None
+
+    def read(
+        self, block: Block, which: Iterable[int], *, complex_allowed: bool = False
+    ) -> list[np.ndarray]:
+        """The columns of `block` at the positions `which`, as finite numbers."""
+        columns = [block.columns[position] for position in which]
+        if not self.stated:
+            self._settle_mark(block, [cells for cells in columns if isinstance(cells, list)])
+        return [self._column(block, cells, complex_allowed) for cells in columns]
+
+    def _settle_mark(self, block: Block, columns: list[list[str]]) -> None:
+        marks = {mark for cells in columns for mark in ".," if mark in "".join(cells)}
+        if marks <= {self.mark}:
+            return
+        doubtful = None
+        seen = self.mark
+        for row, cells in enumerate(zip(*columns, strict=True)):
+            for cell in filter(_MARKED.fullmatch, map(bare, cells)):
+                own = [mark for mark in cell if mark in ".,"]
+                if len(own) > 1 and cell == _ungrouped(cell, ".,"):
+                    continue  # A date or a slip, which is refused as it is read.
+                if len(own) > 1 or seen not in (None, own[0]):
+                    raise self._ambiguity(
+                        block,
+                        row,
+                        "numbers are written with both commas and points"
+                        if len({*own, seen or own[0]}) > 1
+                        else f"{quote(cell)} has thousands separators",
+                    )
+                seen = own[0]
+                if not _EITHER.fullmatch(cell):
+                    self.mark = seen
+                elif doubtful is None:
+                    doubtful = row, cell
+            if self.mark and len(marks) == 1:
+                return
+        if self.mark is None and doubtful and seen:
+            if not self._is_decimal(seen, columns):
+                row, cell = doubtful
+                small, large = cell.replace(",", "."), cell.replace(seen, "")
+                raise self._ambiguity(block, row, f"{quote(cell)} could be {small} or {large}")
+            self.mark = seen
+
+    def _is_decimal(self, mark: str, columns: list[list[str]]) -> bool:
+        """Whether a mark that only ever stands before three digits is a decimal one."""
+        others = (cell for column in self.table.sample for cell in column if cell.count(mark) == 1)
+        if any(_MARKED.fullmatch(cell) and not _EITHER.fullmatch(cell) for cell in others):
+            return True
+        if mark == "," or self.table.delimiter == ";":
+            return False
+        # A point is decimal by custom, unless its column looks like 500, 1.250, 3.000.
+        for cells in (list(map(bare, cells)) for cells in columns):
+            marked = list(filter(_EITHER.fullmatch, cells))
+            digits = [len(found[1]) for found in map(_BARE.fullmatch, cells) if found]
+            if marked and digits and (max(digits) == 3 or any(c.endswith("0") for c in marked)):
+                return False
+        return True
+
+    @staticmethod
+    def _ambiguity(block: Block, row: int, cause: str) -> AmbiguityError:
+        choices = [{"decimal": name} for name in DECIMAL_MARKS]
+        return AmbiguityError(f"{block.place(row)}: {cause}", choices)
+
+    def _column(self, block: Block, cells: Cells, complex_allowed: bool) -> np.ndarray:
+        if isinstance(cells, list):
+            values = self._parsed(block, cells, complex_allowed)
+        elif cells.dtype.kind == "c" and not complex_allowed:
+            raise InputError(COMPLEX_REFUSAL)
+        else:
+            values = cells.astype(complex if cells.dtype.kind == "c" else float)
+        if (bad := np.flatnonzero(~np.isfinite(values))).size:
+            shown = "NaN" if np.isnan(values[bad[0]]) else values[bad[0]]
+            raise block.fault(bad[0], f"must be a finite number, but was {shown}")
+        return values
+
+    def _parsed(self, block: Block, cells: list[str], complex_allowed: bool) -> np.ndarray:
+        mark = self.mark or "."
+        joined = "\n".join(cells)
+        if _OTHER_MARK[mark] not in joined:
+            try:
+                plain = joined.replace(",", ".").replace('"', "").split("\n")
+                return np.fromiter(map(float, plain), float, len(cells))
+            except ValueError:
+                pass
+        separators = " \xa0\u2009\u202f'’" + _OTHER_MARK[mark] * self.stated
+        values = []
+        for row, cell in enumerate(cells):
+            text = _ungrouped(bare(cell), separators)
+            try:
+                if self.stated and _OTHER_MARK[mark] in text:
+                    raise InputError(f"{quote(cell)} does not have the stated decimal mark")
+                values.append(_one_number(text.replace(mark, "."), complex_allowed))
+            except InputError as error:
+                raise block.fault(row, error) from None
+        return np.array(values)

@@ -1,0 +1,128 @@
+"""Arrays as tables: the last axis or the fields of one array, or several arrays side by side."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ..table import SAMPLE_ROWS, Block, Cells, Table
+
+_BLOCK = 2**18
+"""Entries read at once."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    """An array that is read a piece at a time, as `read(index)`, and only if it is wanted."""
+
+    shape: tuple[int, ...]
+    read: Callable[[tuple[Any, ...]], np.ndarray]
+    fields: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, array: np.ndarray) -> "Stored":
+        return cls(array.shape, array.__getitem__, array.dtype.names or ())
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The shape without its axes of length 1."""
+        return tuple(length for length in self.shape if length != 1)
+
+    def pieces(self, size: int, index: tuple[int, ...] = ()) -> Iterator[np.ndarray]:
+        """Flat runs of at most `size` entries, in C order."""
+        if not (rest := self.shape[len(index) :]):
+            yield np.asarray(self.read(index)).reshape(1)
+        elif (inner := math.prod(rest[1:])) > size:
+            for position in range(rest[0]):
+                yield from self.pieces(size, (*index, position))
+        elif inner:
+            for start in range(0, rest[0], size // inner):
+                yield np.asarray(self.read((*index, slice(start, start + size // inner)))).ravel()
+
+
+def _cells(values: np.ndarray) -> Cells:
+    """Numbers stay an array, and all else becomes text."""
+    if values.ndim != 1 or values.dtype.kind == "V":
+        raise InputError(f"has a column of {values.dtype} whose entries are arrays themselves")
+    if values.dtype.kind in "biufc":
+        return values
+    return [
+        cell.decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell).replace("\n", " ")
+        for cell in values.tolist()
+    ]
+
+
+@dataclass(kw_only=True)
+class ArrayTable(Table):
+    """Several `arrays` are one column each. A single one has its fields or last axis for columns."""
+
+    arrays: list[Stored]
+
+    @property
+    def height(self) -> int:
+        return math.prod(self.arrays[0].shape) // (self.width if self._is_matrix else 1)
+
+    @property
+    def _is_matrix(self) -> bool:
+        return len(self.arrays) == 1 and self.width > 1 and not self.arrays[0].fields
+
+    def _raw(self, columns: Sequence[int]) -> Iterator[list[np.ndarray]]:
+        first = self.arrays[0]
+        if self._is_matrix:
+            for piece in first.pieces(max(_BLOCK, self.width)):
+                yield [piece[index :: self.width] for index in columns]
+        elif first.fields:
+            for piece in first.pieces(_BLOCK):
+                yield [piece[first.fields[index]] for index in columns]
+        else:
+            runs = (self.arrays[index].pieces(_BLOCK) for index in columns)
+            yield from map(list, zip(*runs, strict=True))
+
+    def blocks(self, columns: Sequence[int]) -> Iterator[Block]:
+        return _numbered(self._raw(columns), "row")
+
+    def entries(self) -> Iterator[Block]:
+        if self._is_matrix:
+            return _numbered(([piece] for piece in self.arrays[0].pieces(_BLOCK)), "entry")
+        rows = ([np.stack(own, axis=1).ravel()] for own in self._raw(range(self.width)))
+        return _numbered(rows, "entry")
+
+    def first_rows(self) -> list[list[str]]:
+        def text(values: np.ndarray) -> list[str]:
+            if values.ndim != 1 or values.dtype.kind == "V":
+                return ["(an array)"] * len(values)
+            cells = _cells(values)
+            return cells if isinstance(cells, list) else list(map(str, cells.tolist()))
+
+        return [
+            list(row)
+            for columns in islice(self._raw(range(self.width)), 1)
+            for row in zip(*(text(values[:SAMPLE_ROWS]) for values in columns), strict=True)
+        ]
+
+
+def _numbered(runs: Iterator[list[np.ndarray]], unit: str) -> Iterator[Block]:
+    before = 0
+    for columns in runs:
+
+        def place(row: int, before: int = before) -> str:
+            return f"{unit} {before + row + 1}"
+
+        yield Block([_cells(values) for values in columns], place)
+        before += len(columns[0])
+
+
+def array_table(array: Stored, format: str, **facts: Any) -> ArrayTable:
+    """One array as a table. Axes of length 1 mean nothing, so a single row is one column."""
+    if array.fields:
+        return ArrayTable(
+            format=format, width=len(array.fields), names=array.fields, arrays=[array], **facts
+        )
+    if len(array.shape) > 1:
+        format += f" of shape {' × '.join(map(str, array.shape))}"
+    width = array.axes[-1] if len(array.axes) > 1 else 1
+    return ArrayTable(format=format, width=max(width, 1), arrays=[array], **facts)
