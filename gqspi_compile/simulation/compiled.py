@@ -10,7 +10,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "nogil": True,  # Starts run side by side in threads.
     "error_model": "numpy",  # Python's checks for division by zero would stop vectorisation.
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},  # NaN and infinity keep their meaning.
@@ -24,10 +24,19 @@ def compiled(function: Function) -> Function:
     neither, each process compiles afresh. The cache notices changes to the kernel's own file
     only: after editing a function that it calls, delete `__pycache__`.
     """
+    return _cached(function, _OPTIONS)
+
+
+def compiled_briefly(function: Function) -> Function:
+    """The same for a call of microseconds, which keeps the GIL: handing it over takes longer."""
+    return _cached(function, _OPTIONS | {"nogil": False})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Numba found no folder to write to.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(**options)(function))
 
 
 def subroutine(function: Function) -> Function:

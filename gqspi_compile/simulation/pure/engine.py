@@ -39,9 +39,8 @@ def kick_maps(coordinates: Coordinates) -> Reals:
     """From (Re α, Im α) to a kick's rate in x, its rate in p and its phase: [value, 3, 2]."""
     count = max(len(coordinates.matrix), len(coordinates.shift))
     maps = np.empty((count, 3, 2))
-    for part, alpha in enumerate((1 + 0j, 1j)):
-        maps[:, :2, part], maps[:, 2, part] = coordinates.kick(alpha)
-    return maps
+    maps[:, :2], maps[:, 2] = coordinates.matrix.swapaxes(1, 2), coordinates.shift
+    return maps[..., ::-1] * [-math.sqrt(2), math.sqrt(2)]
 
 
 class PureEngine:

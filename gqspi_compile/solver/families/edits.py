@@ -1,6 +1,6 @@
 """Small changes to a free circuit, which lead to the basins beside its own."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -15,6 +15,19 @@ _NEW_KICK = 0.2
 """A new kick's size, as a share of the mean: enough to leave the saddle at zero."""
 _HARM_FLOOR = 0.1
 """Times the mean kick. It gives every gate some chance of being the one removed."""
+_HALVES = (0.5, 0.8)
+"""Each half of a split kick has this share of it. A kick held back by the cap wants to grow."""
+_HALVES_TILT = 0.1
+_SHAKE = 0.7
+"""In radians: enough to carry a gate or two out of their basin."""
+
+# How often each edit is made, in proportion to what it gained for its time in trials on
+# displacement, quadratic and complex signals.
+_CHANCE_OF_ANY_GATE = 0.3
+_CHANCE_OF_HALVING = 0.65
+_CHANCE_OF_SECOND_GATE = 0.2
+_CHANCE_OF_MOVING_SIGNAL = 0.1
+_CHANCE_OF_SHAKING = 0.1
 
 
 def _angles_of(matrices: list[Complexes]) -> Reals:
@@ -22,38 +35,76 @@ def _angles_of(matrices: list[Complexes]) -> Reals:
 
 
 def without_gate(layers: Layers, rng: np.random.Generator) -> Layers:
-    """One kick fewer: a small one is dropped, or two neighbours fuse.
+    """One kick fewer. Mostly a small one is dropped or two neighbours fuse; sometimes any goes.
 
     Neighbours fuse most readily where the rotation between them hardly tilts the qubit's axis.
     """
-    angles, alphas, split = layers[:3]
-    sizes, tilt = np.abs(alphas), np.abs(np.sin(2 * angles[:-1, 0]))
-    fusable = ~np.isin(np.arange(len(alphas)), (0, split))
-    harm = np.where(fusable, np.minimum(sizes, np.roll(sizes, 1)) * tilt, sizes)
-    gone = int(np.argmin((harm + _HARM_FLOOR * sizes.mean()) * rng.exponential(size=len(harm))))
-    kicks = alphas.copy()
-    kicks[gone - 1] += fusable[gone] * np.cos(2 * angles[gone, 0]) * kicks[gone]
+    angles, kicks, split = layers.angles, layers.alphas.copy(), layers.split
+    gone = int(rng.integers(len(kicks)))
+    if rng.random() > _CHANCE_OF_ANY_GATE:
+        sizes, tilt = np.abs(kicks), np.abs(np.sin(2 * angles[:-1, 0]))
+        fusable = ~np.isin(np.arange(len(kicks)), (0, split))
+        harm = np.where(fusable, np.minimum(sizes, np.roll(sizes, 1)) * tilt, sizes)
+        gone = int(np.argmin((harm + _HARM_FLOOR * sizes.mean()) * rng.exponential(size=len(harm))))
+        kicks[gone - 1] += fusable[gone] * np.cos(2 * angles[gone, 0]) * kicks[gone]
     first, second = rotation_matrices(*angles[gone : gone + 2].T)
     angles = np.concatenate([angles[:gone], _angles_of([second @ first]), angles[gone + 2 :]])
-    return Layers(angles, np.delete(kicks, gone), min(split - (gone < split), len(alphas) - 2))
+    return Layers(angles, np.delete(kicks, gone), split - (gone < split))
 
 
 def with_gate(layers: Layers, rng: np.random.Generator) -> Layers:
-    """One kick more: a small one, anywhere, conditioned on any axis of the qubit."""
-    angles, alphas, split = layers[:3]
+    """One kick more. Mostly a large one is halved; else a small one goes anywhere, on any axis."""
+    angles, kicks, split = layers[:3]
+    if rng.random() < _CHANCE_OF_HALVING:
+        place = int(np.argmax(np.abs(kicks) ** 4 / rng.exponential(size=len(kicks))))
+        kicks = np.insert(kicks, place, kicks[place])
+        kicks[place : place + 2] *= rng.uniform(*_HALVES)
+        nearly_none = [rng.normal(0, _HALVES_TILT), np.pi, 0]
+        return Layers(np.insert(angles, place + 1, nearly_none, 0), kicks, split + (place < split))
     place, axis = int(rng.integers(len(angles))), Rotate(*rng.uniform(0, np.pi, 3)).matrix
     around = _angles_of([axis @ Rotate(*angles[place]).matrix, axis.conj().T])
-    kick = _NEW_KICK * np.abs(alphas).mean() * np.exp(2j * np.pi * rng.random())
+    kick = _NEW_KICK * np.abs(kicks).mean() * np.exp(2j * np.pi * rng.random())
     earlier = place < split or (place == split and rng.random() < 0.5)
-    return Layers(
-        np.concatenate([angles[:place], around, angles[place + 1 :]]),
-        np.insert(alphas, place, kick),
-        max(split, 0) + int(earlier),
-    )
+    angles = np.concatenate([angles[:place], around, angles[place + 1 :]])
+    return Layers(angles, np.insert(kicks, place, kick), split + int(earlier))
 
 
-def mutant(leader: Candidate, rng: np.random.Generator) -> Candidate:
-    """The leader with one gate moved."""
-    family = leader.family
-    assert isinstance(family, Free)
-    return family.member(with_gate(without_gate(family.layers(leader.params), rng), rng))
+def _shaken(layers: Layers, rng: np.random.Generator) -> Layers:
+    angles, kicks = layers.angles.copy(), layers.alphas.copy()
+    first = rng.integers(len(kicks))
+    chosen = slice(first, first + rng.integers(1, 3))
+    angles[chosen] += rng.normal(0, _SHAKE, angles[chosen].shape)
+    kicks[chosen] *= np.exp(1j * rng.normal(0, _SHAKE, len(kicks[chosen])))
+    return Layers(angles, kicks, layers.split)
+
+
+def edited(layers: Layers, rng: np.random.Generator) -> Layers:
+    """As many kicks, with one or two of them moved, or shaken, or the signal moved past one."""
+    draw = rng.random()
+    if draw < _CHANCE_OF_SHAKING:
+        return _shaken(layers, rng)
+    if draw < _CHANCE_OF_SHAKING + _CHANCE_OF_MOVING_SIGNAL:
+        return layers._replace(split=max(0, layers.split + int(rng.choice([-1, 1]))))
+    moved = 1 + (rng.random() < _CHANCE_OF_SECOND_GATE and len(layers.alphas) > 2)
+    for change in [without_gate] * moved + [with_gate] * moved:
+        layers = change(layers, rng)
+    return layers
+
+
+def relative(parent: Candidate, layers: Layers) -> Candidate:
+    """A start with these layers in the parent's family. At least one kick follows the signal."""
+    assert isinstance(parent.family, Free)
+    start = parent.family.member(layers._replace(split=min(layers.split, len(layers.alphas) - 1)))
+    return replace(start, multiplier=parent.multiplier, resolution=max(0, parent.resolution - 1))
+
+
+def mutant(parent: Candidate, rng: np.random.Generator) -> Candidate:
+    return relative(parent, edited(parent.family.layers(parent.params), rng))
+
+
+def crossed(early: Candidate, late: Candidate) -> Candidate:
+    """The probe of one circuit and the reading of another. The count of kicks is their sum."""
+    first, second = (one.family.layers(one.params) for one in (early, late))
+    angles = np.concatenate([first.angles[: first.split], second.angles[second.split :]])
+    kicks = np.concatenate([first.alphas[: first.split], second.alphas[second.split :]])
+    return relative(late, Layers(angles, kicks, first.split))

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Reals
+from ...arrays import Complexes, Reals
 from ...circuit import CD, Circuit, Measure, Op, Rotate, Signal
 from ...problem import Problem
 from ...problem.points import bulk
+from ...simulation.compiled import compiled_briefly
 from ...simulation.engine import Gradient, Layers
 from .family import Bounds, Candidate, probe_of
 
@@ -54,11 +55,8 @@ class Free:
         return -2 * math.sqrt(2) * self.centre * (np.arange(self.count) >= self.split)
 
     def layers(self, params: Reals) -> Layers:
-        phi, sizes, directions = params[self.count + 1 :].reshape(3, -1)
-        alphas = np.exp(1j * directions) * (sizes / (self.length * math.sqrt(2)))
-        angles = np.zeros((self.count + 1, 3))
-        angles[:, 0], angles[:-1, 1] = params[: self.count + 1], phi
-        angles[1:, 2] = self._recentring * alphas.imag
+        angles, alphas = np.zeros((self.count + 1, 3)), np.empty(self.count, complex)
+        _fill_layers(params, self.length, self._recentring, angles, alphas)
         return Layers(angles, alphas, self.split)
 
     def member(self, layers: Layers) -> Candidate:
@@ -70,11 +68,9 @@ class Free:
         return Candidate(family, np.concatenate([theta, phi, sizes, np.angle(layers.alphas)]))
 
     def gradient(self, params: Reals, slope: Gradient) -> Reals:
-        sizes, directions = params[2 * self.count + 1 :].reshape(2, -1)
-        by_alphas = slope.alphas + 1j * (self._recentring * slope.angles[1:, 2])
-        along = by_alphas * np.exp(-1j * directions) / (self.length * math.sqrt(2))
-        by_theta, by_phi = slope.angles[:, 0], slope.angles[:-1, 1]
-        return np.concatenate([by_theta, by_phi, along.real, sizes * along.imag])
+        gradient = np.empty(len(params))
+        _fill_gradient(params, self.length, self._recentring, slope.angles, slope.alphas, gradient)
+        return gradient
 
     def angles(self, params: Reals) -> None:
         return None
@@ -89,3 +85,33 @@ class Free:
             ops += [CD(alpha), rotation]
         ops.insert(2 * self.split + 1, Signal(self.problem.signal))
         return Circuit((*ops, Measure()), self.inside, probe_of(self.problem))
+
+
+@compiled_briefly
+def _fill_layers(
+    params: Reals, length: float, recentring: Reals, angles: Reals, alphas: Complexes
+) -> None:
+    n = len(alphas)
+    angles[n, 0] = params[n]
+    for i in range(n):
+        size, direction = params[2 * n + 1 + i], params[3 * n + 1 + i]
+        alphas[i] = complex(math.cos(direction), math.sin(direction)) * size / length / math.sqrt(2)
+        angles[i, 0], angles[i, 1] = params[i], params[n + 1 + i]
+        angles[i + 1, 2] = recentring[i] * alphas[i].imag
+
+
+@compiled_briefly
+def _fill_gradient(
+    params: Reals, length: float, recentring: Reals, by_angles: Reals, by_alphas: Complexes,
+    gradient: Reals,
+) -> None:  # fmt: skip
+    n = len(by_alphas)
+    gradient[n] = by_angles[n, 0]
+    for i in range(n):
+        size, direction = params[2 * n + 1 + i], params[3 * n + 1 + i]
+        by_alpha = by_alphas[i] + 1j * recentring[i] * by_angles[i + 1, 2]
+        along = (
+            by_alpha * complex(math.cos(direction), -math.sin(direction)) / length / math.sqrt(2)
+        )
+        gradient[i], gradient[n + 1 + i] = by_angles[i, 0], by_angles[i, 1]
+        gradient[2 * n + 1 + i], gradient[3 * n + 1 + i] = along.real, size * along.imag

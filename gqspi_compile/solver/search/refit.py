@@ -4,9 +4,10 @@ An optimiser exploits any coarseness. So the model and its points are fitted afr
 candidate before a round of descent, and again to judge what the round returns.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...errors import InputError
 from ...problem.objective import Objective, objective_at
 from ..families.family import Candidate
 from .descent import Model, descend
-from .minimisers import dense
+from .bfgs import dense
 
 Fit = Callable[[Candidate], tuple[Objective, Model]]
 _AnyModel = TypeVar("_AnyModel", bound=Model)
@@ -45,22 +46,37 @@ def resolved_objective(
     return trail[-2][:2]
 
 
-def improve(candidate: Candidate, iterations: int, fit: Fit) -> Candidate:
-    """Descend, and judge the result by a model fitted to where it ended."""
+class Heat(NamedTuple):
+    """So many steps of descent, after which a candidate that costs more than `bar` drops out."""
+
+    iterations: int
+    bar: float = math.inf
+
+
+def race(candidate: Candidate, heats: Sequence[Heat], fit: Fit) -> Candidate:
+    """Descend heat by heat. The cost returned is always from a model fitted to that very point."""
 
     def on_fitted(start: Candidate) -> tuple[Candidate, Model, Objective]:
         objective, model = fit(start)
         return replace(start, resolution=max(0, objective.resolution - 1)), model, objective
 
-    first = on_fitted(candidate)
-    start = descend(*first, 0)
-    if iterations == 0:
-        return start
-    moved = descend(*first, iterations, dense)
-    try:
-        last = on_fitted(moved)
-    except InputError:
-        return start  # It has grown too large to judge, so it cannot be trusted.
-    judged = descend(*last, 0 if last[2].alarm is None else _STEPS_BACK_UNDER_CAP, dense)
-    unmoved = replace(start, multiplier=moved.multiplier, resolution=judged.resolution)
-    return min(judged, unmoved, key=lambda one: one.rank)
+    current, model, objective = on_fitted(candidate)
+    best = descend(current, model, objective, 0)
+    for iterations, bar in heats:
+        moved = descend(current, model, objective, iterations, dense)
+        if moved.cost > bar:
+            break
+        try:
+            moved, model, objective = on_fitted(moved)
+        except InputError:
+            break  # It has grown too large to judge, so it cannot be trusted.
+        steps_back = 0 if objective.alarm is None else _STEPS_BACK_UNDER_CAP
+        current = descend(moved, model, objective, steps_back, dense)
+        best = replace(best, multiplier=current.multiplier, resolution=current.resolution)
+        best = min(current, best, key=lambda one: one.rank)
+    return best
+
+
+def improve(candidate: Candidate, iterations: int, fit: Fit) -> Candidate:
+    """One heat, or with no iterations only the judging."""
+    return race(candidate, [Heat(iterations)] if iterations else [], fit)
