@@ -1,6 +1,6 @@
 """An operator through a chain of steps, and the way back, each in one compiled call.
 
-Even steps act in the Fock basis, after loss and heating, and odd ones in the eigenbasis of x. A
+A pause acts in the Fock basis, after loss and heating, and a kick in the eigenbasis of x. Either
 step is a map on the qubit, a factor on every element, and another map. The factor on the element
 (z, m; z′, n) is wave[z, m]·conj(wave[z′, n])·exp(−fading·gap²).
 """
@@ -24,6 +24,8 @@ _FADED = np.float32(20)
 
 
 class Chain(NamedTuple):
+    in_x: Counts
+    """[step]: 1 for a kick, 0 for a pause. A chain starts and ends with a pause."""
     entries: Complexes
     """[step, 4, 4], from (P, Q, P†, Q†) to the blocks (ρ₀₀, ρ₀₁, ρ₁₀, ρ₁₁)."""
     exits: Complexes
@@ -134,16 +136,16 @@ def _columns(lanes: Reals, step: int, strip: int, strips: int) -> Any:
 @compiled
 def run_forward(memory: Reals, table: Reals, basis: Basis, chain: Chain) -> None:
     """Carry the operator at the start of memory through the chain, taping each step's input."""
-    levels, waves, start = basis.levels, chain.waves, np.intp(0)
+    levels, waves, in_x, start = basis.levels, chain.waves, chain.in_x, np.intp(0)
     strips, apart = levels // WIDTH, levels * levels // WIDTH
     size = 2 * apart
     for step in range(len(waves)):
-        if step:
-            change_basis(memory, start, size, basis, step % 2 == 1)
+        if step and in_x[step] != in_x[step - 1]:
+            change_basis(memory, start, size, basis, in_x[step] == 1)
         _damp(memory, start, basis, chain, step, step < 0)
         taped = size * (WORKING_OPERATORS + step)
         dagger(memory, start, size, levels)
-        _fill_fading(table, basis.gaps[step % 2], chain.fadings[step])
+        _fill_fading(table, basis.gaps[in_x[step]], chain.fadings[step])
         into, to_p, to_q = chain.entries, _row(chain.exits, step, 0), _row(chain.exits, step, 1)
         entry = _row(into, step, 0), _row(into, step, 1), _row(into, step, 2), _row(into, step, 3)
         for strip in range(strips):
@@ -163,7 +165,8 @@ def run_forward(memory: Reals, table: Reals, basis: Basis, chain: Chain) -> None
 def _step_back(
     memory: Reals, table: Reals, sums: Reals, first: int, basis: Basis, chain: Chain, step: int
 ) -> None:
-    levels, waves, gaps = basis.levels, chain.waves, basis.gaps[step % 2]
+    levels, waves, gaps = basis.levels, chain.waves, basis.gaps[chain.in_x[step]]
+    is_pause = chain.in_x[step] == 0
     strips, apart = levels // WIDTH, levels * levels // WIDTH
     size, into, out = 2 * apart, chain.entries, chain.exits
     taped = size * (WORKING_OPERATORS + step)
@@ -193,7 +196,7 @@ def _step_back(
             in_zero, in_one = shares[0] + shares[2], shares[1] + shares[3]
             by_zero, by_one = by_zero + in_zero, by_one + in_one
             by_fading = by_fading - scaled(in_zero + in_one, gaps, at)
-            if step % 2 == 0:  # The maps beside a kick are fixed.
+            if is_pause:  # The maps beside a kick are fixed.
                 from_p = _added(from_p, pulled, conj(parts[0]))
                 from_q = _added(from_q, pulled, conj(parts[1]))
                 leaving = _conjugates(_times(blocks, factors))
@@ -212,11 +215,11 @@ def _step_back(
 @compiled
 def run_backward(memory: Reals, table: Reals, sums: Reals, basis: Basis, chain: Chain) -> None:
     """Carry the slope at the start of memory back along the tape, and write each step's sums."""
-    size, start = 2 * basis.levels**2 // WIDTH, np.intp(0)
+    size, in_x, start = 2 * basis.levels**2 // WIDTH, chain.in_x, np.intp(0)
     for step in range(len(chain.waves) - 1, -1, -1):
         first = step * (BY_WAVES + 2 * basis.levels // WIDTH)
         _step_back(memory, table, sums, first, basis, chain, step)
         taped = size * (WORKING_OPERATORS + step)
         store(sums, first + BY_SECONDS, _damp(memory, taped, basis, chain, step, step >= 0))
-        if step:
-            change_basis(memory, start, size, basis, step % 2 == 0)
+        if step and in_x[step] != in_x[step - 1]:
+            change_basis(memory, start, size, basis, in_x[step] == 0)

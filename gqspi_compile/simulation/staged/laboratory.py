@@ -28,6 +28,11 @@ MAX_TAPE_BYTES = 2**28
 _PACKING = np.array([[1, 0, 0, 1j], [0, 2**0.5, 0, 0], [1, 0, 0, -1j], [0, 0, 2**0.5, 0]]) / 2**0.5
 """From the four blocks to (P, Q, P†, Q†). It is unitary."""
 _PACKED_BLOCH = _PACKING @ TO_BLOCKS
+# From a flattened Bloch map to the kernels' entry and exit, and back from the slopes in those.
+_ENTRY_OF_BLOCH = np.kron(TO_BLOCKS, _PACKED_BLOCH.conj()).T
+_EXIT_OF_BLOCH = np.kron(_PACKED_BLOCH, TO_BLOCKS.conj()).T
+_BLOCH_OF_ENTRY = np.kron(TO_BLOCKS.conj(), _PACKED_BLOCH[:2])
+_BLOCH_OF_EXIT = np.kron(_PACKED_BLOCH[:2].conj(), TO_BLOCKS)
 _SERIES_ERROR = 3e-5
 """Of loss and heating at the cutoff, where there is next to no weight."""
 _SERIES_REACH = np.array([(_SERIES_ERROR * math.factorial(k)) ** (1 / k) for k in range(2, 10)])
@@ -88,7 +93,7 @@ class Side:
         operators = steps + chain_kernel.WORKING_OPERATORS
         if operators * self._start.nbytes > self._share * MAX_TAPE_BYTES:
             raise InputError(
-                f"optimising {steps // 2} kicks at {levels} Fock levels under noise would pass the "
+                f"optimising this circuit at {levels} Fock levels under noise would pass the "
                 "limit on memory; narrow the range, or lower the kicks or the degree"
             )
         self._memory = aligned(2 * levels * strips * operators, np.float32)
@@ -108,63 +113,62 @@ class Side:
 
     def __call__(self, stages: Stages) -> tuple[Complexes, Callable[[Complexes], StageSlopes]]:
         """P and Q at the signal, and a map from a slope in them to those in this side's stages."""
-        is_effect, split = self._is_effect, stages.split
         basis, x = _tables(self.levels, stages.rates.loss, stages.rates.heating)
-        # Running against time reverses the order, transposes the maps and negates the phases.
-        pauses = slice(None, split, -1) if is_effect else slice(split + 1)
-        kicks = slice(None, split - 1 if split else None, -1) if is_effect else slice(split)
-        sense, alphas, seconds = 1 - 2 * is_effect, stages.alphas[kicks], stages.seconds[pauses]
-        entries, exits = stages.entries[pauses], stages.exits[pauses]
-        if is_effect:
-            entries, exits = exits.mT, entries.mT
-        steps, numbers = 2 * len(alphas) + 1, np.arange(self.levels)
-        if steps != self._steps:
-            self._allocate(steps)
+        side, numbers = stages.side(after=self._is_effect), np.arange(self.levels)
+        sense = -1 if self._is_effect else 1
+        if self._is_effect:
+            side = _against_time(side)
+        leaving, sizes = np.flatnonzero(side.kicked), math.sqrt(2) * np.abs(side.alphas)
+        pauses = np.arange(len(side.kicked)) + np.cumsum(side.kicked) - side.kicked
+        kicks = pauses[leaving] + 1
+        if len(pauses) + len(kicks) != self._steps:
+            self._allocate(len(pauses) + len(kicks))
 
         # A kick is one along x, between turns to its heading and back.
-        headings = np.concatenate([[0], np.angle(alphas) - np.pi / 2, [0]])
-        turns = -np.diff(headings)[:, None, None] - sense / 2 * stages.twists[pauses, None, None] * _Z
-        kerr_rates = sense * stages.kerr * numbers * (numbers - 1)
-        phases = np.empty((steps, 2, self.levels))
-        phases[::2] = turns * numbers + seconds[:, None, None] * kerr_rates
-        phases[1::2] = (sense * math.sqrt(2) * np.abs(alphas))[:, None, None] * (_Z * x)
-        chain = _chain(
-            entries, exits, phases, stages.dephasings[pauses], stages.spreads[kicks], seconds,
-            basis, is_effect,
-        )  # fmt: skip
+        headings, turns = np.angle(side.alphas) - np.pi / 2, np.zeros(len(pauses))
+        turns[leaving] -= headings
+        turns[leaving + 1] += headings
+        kerr_rates = sense * side.kerr * numbers * (numbers - 1)
+        phases = np.empty((self._steps, 2, self.levels))
+        phases[pauses] = (turns[:, None, None] - sense / 2 * side.twists[:, None, None] * _Z) * numbers
+        phases[pauses] += side.seconds[:, None, None] * kerr_rates
+        phases[kicks] = sense * sizes[:, None, None] * (_Z * x)
+        chain = _chain(side, pauses, kicks, phases, basis, self._is_effect)
         self._load(self._start)
         chain_kernel.run_forward(self._memory, self._table, basis, chain)
 
         def pullback(slope: Complexes) -> StageSlopes:
             self._load(slope)
             chain_kernel.run_backward(self._memory, self._table, self._sums, basis, chain)
-            by_entries, by_exits, by_fadings, by_seconds, by_phases = self._slopes()
-            by_common = by_phases[::2].sum(1)
-            by_sizes = sense * math.sqrt(2) * ((by_phases[1::2, 0] - by_phases[1::2, 1]) @ x)
-            by_headings = np.diff(by_common @ numbers) / np.maximum(np.abs(alphas), 1e-30)
-            if is_effect:
+            by_entries, by_exits, by_seconds, by_fadings, by_phases = self._slopes(pauses)
+            by_common, by_opposite = by_phases[:, 0] + by_phases[:, 1], by_phases[:, 0] - by_phases[:, 1]
+            by_turns = by_common[pauses] @ numbers
+            across = np.divide(np.diff(by_turns)[leaving], sizes, out=0 * sizes, where=sizes > 0)
+            along = sense * by_opposite[kicks] @ x
+            if self._is_effect:
                 by_entries, by_exits = by_exits.mT, by_entries.mT
             slopes = (
-                by_entries, by_exits, by_seconds + by_common @ kerr_rates, by_fadings[::2],
-                (by_sizes + 1j * by_headings * (alphas != 0)) * np.exp(1j * np.angle(alphas)),
-                by_fadings[1::2],
+                by_entries, by_exits, -sense / 2 * by_opposite[pauses] @ numbers,
+                by_seconds + by_common[pauses] @ kerr_rates, by_fadings[pauses],
+                math.sqrt(2) * 1j * np.exp(1j * headings) * (along + 1j * across), by_fadings[kicks],
             )  # fmt: skip
             return StageSlopes(*(slope[::sense] for slope in slopes))
 
         return self._unload(), pullback
 
-    def _slopes(self) -> tuple[Reals, Reals, Reals, Reals, Reals]:
-        """In each pause's two maps, each step's fading, each pause's time, and every phase."""
+    def _slopes(self, pauses: Counts) -> tuple[Reals, Reals, Reals, Reals, Reals]:
+        """In each pause's two maps and its time, and in each step's fading and phases."""
         sums = self._sums.reshape(self._steps, -1, 2, WIDTH)
-        totals = (sums[:, : chain_kernel.BY_WAVES] @ np.ones(WIDTH)).view(complex)[..., 0]
-        by_entries = totals[::2, chain_kernel.BY_ENTRY :][:, :8].reshape(-1, 4, 2)
-        by_exits = totals[::2, chain_kernel.BY_EXIT :][:, :8].reshape(-1, 2, 4)
+        lanes = self._sums.reshape(-1, WIDTH) @ np.ones(WIDTH, np.float32)
+        totals = lanes.astype(float).view(complex).reshape(self._steps, -1)
+        by_entries = totals[pauses, chain_kernel.BY_ENTRY : chain_kernel.BY_EXIT]
+        by_exits = totals[pauses, chain_kernel.BY_EXIT : chain_kernel.BY_FADING]
         return (
-            (TO_BLOCKS.conj().T @ by_entries @ _PACKED_BLOCH[:2]).real,
-            (_PACKED_BLOCH[:2].conj().T @ by_exits @ TO_BLOCKS).real,
+            (by_entries @ _BLOCH_OF_ENTRY).real.reshape(-1, 4, 4),
+            (by_exits @ _BLOCH_OF_EXIT).real.reshape(-1, 4, 4),
+            totals[pauses, chain_kernel.BY_SECONDS].real,
             totals[:, chain_kernel.BY_FADING].real / 2,
-            totals[::2, chain_kernel.BY_SECONDS].real,
-            sums[:, chain_kernel.BY_WAVES :, 1].reshape(self._steps, 2, -1).astype(float),
+            sums[:, chain_kernel.BY_WAVES :, 1].astype(float).reshape(self._steps, 2, -1),
         )
 
 
@@ -172,29 +176,34 @@ def joined(before: StageSlopes, after: StageSlopes) -> StageSlopes:
     return StageSlopes(*map(np.concatenate, zip(before, after, strict=True)))
 
 
-_ENTRY_OF_BLOCH = np.kron(TO_BLOCKS, _PACKED_BLOCH.conj()).T
-_EXIT_OF_BLOCH = np.kron(_PACKED_BLOCH, TO_BLOCKS.conj()).T
+def _against_time(side: Stages) -> Stages:
+    """The order reversed and the maps transposed. An adjoint also negates every phase."""
+    return side._replace(
+        entries=side.exits[::-1].mT, exits=side.entries[::-1].mT, twists=side.twists[::-1],
+        seconds=side.seconds[::-1], dephasings=side.dephasings[::-1], alphas=side.alphas[::-1],
+        spreads=side.spreads[::-1], kicked=np.append(side.kicked[-2::-1], False),
+    )  # fmt: skip
 
 
 def _chain(
-    entries: Reals, exits: Reals, phases: Reals, dephasings: Reals, spreads: Reals, seconds: Reals,
-    basis: Basis, is_adjoint: bool,
-) -> chain_kernel.Chain:  # fmt: skip
-    """The kernels' arrays, with pauses at the even steps and kicks at the odd ones."""
+    side: Stages, pauses: Counts, kicks: Counts, phases: Reals, basis: Basis, is_adjoint: bool
+) -> chain_kernel.Chain:
+    """The kernels' arrays, with the pauses and the kicks at the given steps."""
     steps = len(phases)
     into, out = np.empty((2, steps, 4, 4), np.complex64)
-    into[1::2], out[1::2] = _PACKING.conj().T, _PACKING
-    into[::2] = (entries.reshape(-1, 16) @ _ENTRY_OF_BLOCH).reshape(-1, 4, 4)
-    out[::2] = (exits.reshape(-1, 16) @ _EXIT_OF_BLOCH).reshape(-1, 4, 4)
+    into[kicks], out[kicks] = _PACKING.conj().T, _PACKING
+    into[pauses] = (side.entries.reshape(-1, 16) @ _ENTRY_OF_BLOCH).reshape(-1, 4, 4)
+    out[pauses] = (side.exits.reshape(-1, 16) @ _EXIT_OF_BLOCH).reshape(-1, 4, 4)
     reduced = (phases - math.tau * np.rint(phases / math.tau)).astype(np.float32)
     waves, lanes = np.empty(phases.shape, np.complex64), np.empty(2 * phases.size, np.float32)
     waves.real, waves.imag = cos, sin = np.cos(reduced), np.sin(reduced)
     parts = lanes.reshape(-1, 2, WIDTH)
     parts[:, 0], parts[:, 1] = cos.reshape(-1, WIDTH), sin.reshape(-1, WIDTH)
-    fadings, times = np.zeros((2, steps), np.float32)
-    fadings[::2], fadings[1::2], times[::2] = dephasings, spreads, seconds
+    in_x, (fadings, times) = np.zeros(steps, np.int64), np.zeros((2, steps), np.float32)
+    in_x[kicks], times[pauses] = 1, side.seconds
+    fadings[pauses], fadings[kicks] = side.dephasings, side.spreads
     series = _series(times * (basis.down + basis.up) * basis.levels)
-    return chain_kernel.Chain(into, out, waves, lanes, fadings, times, series, is_adjoint)
+    return chain_kernel.Chain(in_x, into, out, waves, lanes, fadings, times, series, is_adjoint)
 
 
 def _series(exponents: Reals) -> Counts:

@@ -1,0 +1,182 @@
+"""The engine of a circuit on a device: the passes, the noise, and the average over drive errors."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Reals, Values
+from ...circuit import Miscalibration
+from ...circuit.miscalibration import gauss_rule
+from ...errors import InputError
+from ...problem import Problem
+from ...simulation.engine import Engine, Gradient, Layers, Pullback
+from ...simulation.noisy.overlap import SignalOverlap
+from ...simulation.noisy.response import first_basis
+from ...simulation.staged.displaced import run_displaced
+from ...simulation.staged.gates import NativeGates
+from ...simulation.staged.laboratory import LEVEL_STEP, Side, joined
+from ...simulation.staged.stages import Stages, StageSlopes
+from ...simulation.staged.staging import Staging
+from .binding import Binding
+
+MAX_LEVELS = 448
+"""Past this, a displaced state for each point costs less than one in the laboratory's basis."""
+_GROWTH = 1.2
+_LEAST_RADIUS = 2.5
+"""In amplitude. No basis is tried that leaves the vacuum less room than this beyond the signal."""
+_DISPLACED_TAIL, _DISPLACED_ROOM = 1e-5, 4
+
+_Run = Callable[[Stages], tuple[Reals, Callable[[Reals], StageSlopes]]]
+
+
+class Cutoffs(NamedTuple):
+    """The Fock levels before the signal and after it."""
+
+    before: int
+    after: int
+    displaced: bool = False
+
+
+def error_nodes(rotation: float, kick: float, nodes: int) -> list[tuple[Miscalibration, float]]:
+    """Drive errors and weights: a Gauss rule along each axis, with no pair of errors at once.
+
+    With two nodes an axis it is exact to third order, and with three, to fifth along each.
+    """
+    axes = [(name, sd) for name, sd in (("rotation", rotation), ("kick", kick)) if sd]
+    if nodes == 2:  # With no centre to share, each axis stands for all, and so reaches further.
+        axes = [(name, sd * math.sqrt(len(axes))) for name, sd in axes]
+    rule = [
+        (Miscalibration(**{name: error}), weight / (len(axes) if nodes == 2 else 1))
+        for name, sd in axes
+        for error, weight in gauss_rule(sd, nodes)
+        if error
+    ]
+    centre = 1 - sum(weight for _, weight in rule)
+    return [(Miscalibration(), centre), *rule] if centre > 1e-9 else rule
+
+
+class DeviceEngines:
+    """Engines for circuits near `layers`, which share their memory: run one at a time.
+
+    Args:
+        layers: The circuit that the passes are run on.
+        problem: With a device.
+        nodes: For each drive's error, two or three.
+        whole_echoes: Leave out what goes wrong in the echoes, unless a drive's error does.
+    """
+
+    def __init__(
+        self, layers: Layers, problem: Problem, nodes: int = 3, *, whole_echoes: bool = False
+    ) -> None:
+        self.binding, self.kind = Binding(layers, problem), problem.signal_kind
+        plan, circuit = self.binding.plan, self.binding.executed
+        rule = error_nodes(circuit.rotation_error, circuit.kick_error, nodes)
+        self._weights = [weight for _, weight in rule]
+        self._stagings = [Staging(plan, errors, whole_echoes=whole_echoes) for errors, _ in rule]
+        self._sides: list[tuple[Side, Side]] = []
+        self.cutoffs = Cutoffs(0, 0)
+
+    def fit(self, values: Values, weights: Reals, tolerance: float) -> None:
+        """Take the least cutoffs at which more levels move Σ weights·|p| by under `tolerance`."""
+        plan, stages = self.binding.plan, self._stagings[-1](self.binding.gates)[0]
+        reach = float(np.abs(self.kind.amplitudes(values[weights > tolerance / len(values)])).max())
+        state = cache(lambda levels: Side(plan.probe, levels)(stages)[0])
+        effect = cache(lambda levels: Side(plan.measure, levels)(stages)[0])
+        overlap = cache(lambda levels: SignalOverlap(self.kind, values, levels, np.complex64))
+
+        @cache
+        def chances(before: int, after: int) -> Reals:
+            return overlap(after)(state(before), effect(after), keep=False)[0]
+
+        def agree(one: tuple[int, int], other: tuple[int, int]) -> bool:
+            return bool(weights @ np.abs(chances(*one) - chances(*other)) < tolerance)
+
+        after = _whole_steps((reach + _LEAST_RADIUS) ** 2)
+        while after <= MAX_LEVELS:
+            finer = _whole_steps(_GROWTH * after)
+            if agree((after, after), (finer, finer)):
+                fewer = range(LEVEL_STEP, after + 1, LEVEL_STEP)
+                before = next(n for n in fewer if agree((n, after), (finer, finer)))
+                return self.use(Cutoffs(before, after))
+            after = finer
+        sizes = np.abs(values) if self.kind.is_complex else values
+        frame, levels = first_basis(
+            self.binding.executed.at_gate_level(), sizes.min(), sizes.max(), _DISPLACED_TAIL
+        )
+        if frame != "displaced":
+            raise InputError(
+                f"optimising this circuit under noise takes more than the limit of {MAX_LEVELS} "
+                "Fock levels; narrow the range, or lower the kicks or the degree"
+            )
+        return self.use(Cutoffs(levels + _DISPLACED_ROOM, levels + _DISPLACED_ROOM, displaced=True))
+
+    def use(self, cutoffs: Cutoffs) -> None:
+        plan, share, self.cutoffs = self.binding.plan, 1 / len(self._stagings), cutoffs
+        self._sides = [
+            (Side(plan.probe, cutoffs.before, share), Side(plan.measure, cutoffs.after, share))
+            for _ in self._stagings
+            if not cutoffs.displaced
+        ]
+
+    def _runs(self, values: Values) -> list[_Run]:
+        plan, levels = self.binding.plan, self.cutoffs.after
+        if self.cutoffs.displaced:
+            amplitudes = self.kind.amplitudes(values)
+            return [
+                lambda stages: run_displaced(stages, plan.probe, plan.measure, amplitudes, levels)
+            ] * len(self._stagings)
+        overlap = SignalOverlap(self.kind, values, levels, np.complex64)
+        return [_in_laboratory(before, after, overlap) for before, after in self._sides]
+
+    def at(self, values: Values) -> Engine:
+        runs = self._runs(values)
+        timed_as = self.binding.gates if self.cutoffs.displaced else None
+
+        def engine(layers: Layers) -> tuple[Reals, Pullback]:
+            gates, to_layers = self.binding(layers)
+            total, backs = np.zeros(len(values)), []
+            for weight, staging, run in zip(self._weights, self._stagings, runs, strict=True):
+                stages, to_gates = staging(gates, timed_as)
+                chances, to_stages = run(stages)
+                total += weight * chances
+                backs.append((weight, to_stages, to_gates))
+
+            def pullback(weights: Reals) -> Gradient:
+                slopes = [outer(inner(share * weights)) for share, inner, outer in backs]
+                return to_layers(NativeGates(*map(sum, zip(*slopes, strict=True))))  # type: ignore[arg-type]
+
+            return total, pullback
+
+        return engine
+
+    def work(self, points: int) -> float:
+        """About the milliseconds that a value and its gradient take on a current core."""
+        staging, (before, after, displaced) = self._stagings[0], self.cutoffs
+        early, later = (part.sum() for part in np.split(staging.kicked, [staging.split]))
+
+        def kick(levels: int) -> float:
+            return levels**2 * (levels + 80) / 2.2e6
+
+        each = early * kick(before) + (later + 3) * kick(after) * (5 * points if displaced else 1)
+        return len(self._stagings) * float(1.5 + each)
+
+
+def _in_laboratory(before: Side, after: Side, overlap: SignalOverlap) -> _Run:
+    def run(stages: Stages) -> tuple[Reals, Callable[[Reals], StageSlopes]]:
+        (state, state_back), (effect, effect_back) = before(stages), after(stages)
+        chances, back = overlap(state, effect)
+
+        def pullback(weights: Reals) -> StageSlopes:
+            by_state, by_effect = back(weights)
+            return joined(state_back(by_state), effect_back(by_effect))
+
+        return chances, pullback
+
+    return run
+
+
+def _whole_steps(levels: float) -> int:
+    return LEVEL_STEP * math.ceil(levels / LEVEL_STEP)

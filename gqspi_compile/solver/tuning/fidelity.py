@@ -1,0 +1,55 @@
+"""Descent under a device's noise, on an engine that is fitted afresh to each candidate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problem.objective import Objective, objective_at
+from ...pulses import echo_axes
+from ..families.family import Candidate
+from ..search import refit
+from ..search.descent import Model, model_of
+from .device_engine import DeviceEngines
+
+
+@dataclass(frozen=True)
+class Fidelity:
+    """How closely a descent follows the device.
+
+    `tolerance` is the share of the cost's range that the cutoff and the points may each move.
+    `nodes` average over each drive's error. Without `echo_turns`, χ·n is ignored in the echoes.
+    """
+
+    tolerance: float
+    nodes: int
+    echo_turns: bool
+
+    def engines(self, candidate: Candidate) -> DeviceEngines:
+        family = candidate.family
+        problem, device = family.problem, family.problem.device
+        assert device is not None
+        echoes_err = bool(device.rotation_error)
+        if device.has_pulses:
+            echoes_err = self.echo_turns or (echoes_err and len(echo_axes(device)) == 1)
+        layers = family.layers(candidate.params)
+        engines = DeviceEngines(layers, problem, self.nodes, whole_echoes=not echoes_err)
+        objective = objective_at(problem, candidate.resolution)
+        parts = [objective.cost] if objective.alarm is None else [objective.cost, objective.alarm]
+        weights = sum(np.abs(part.weights) / max(np.abs(part.weights).sum(), 1e-300) for part in parts)
+        engines.fit(objective.nodes, np.asarray(weights), self.tolerance)
+        return engines
+
+    def fit(self, candidate: Candidate) -> tuple[Objective, Model]:
+        engines = self.engines(candidate)
+        return refit.resolved_objective(
+            candidate, lambda values: model_of(candidate.family, engines.at(values)), self.tolerance
+        )
+
+    def improve(self, candidate: Candidate, iterations: int) -> Candidate:
+        return refit.improve(candidate, iterations, self.fit)
+
+
+ROUGH = Fidelity(tolerance=5e-4, nodes=2, echo_turns=False)
+"""Enough to tell basins apart."""
+FINE = Fidelity(tolerance=5e-5, nodes=3, echo_turns=True)
+"""For the last rounds."""
