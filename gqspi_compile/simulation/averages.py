@@ -55,7 +55,9 @@ def averaged_over_draws(
     for count in 12 * 2 ** np.arange(7):
         draws = np.linspace(-6, 6, count + 1)
         current = average(draws, checks)
-        if np.abs(current - previous).max() < (1e-6 if circuit.pulsed_on is None else WAVEFORM_TOLERANCE):
+        if np.abs(current - previous).max() < (
+            1e-6 if circuit.pulsed_on is None else WAVEFORM_TOLERANCE
+        ):
             return lambda values: average(draws, values)
         previous = current
     raise InputError(

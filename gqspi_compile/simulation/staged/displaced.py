@@ -27,8 +27,9 @@ def run_displaced(
         ops += [QubitMap(matrix), Decay(decay.loss, decay.heating, stages.dephasings[pause])]
         if stages.kicked[pause]:
             ops.append(CD(next(kicks)))
-    before, after = steps_of(sides[0], np.zeros(1, complex), cutoff), steps_of(
-        sides[1][:-1], amplitudes, cutoff
+    before, after = (
+        steps_of(sides[0], np.zeros(1, complex), cutoff),
+        steps_of(sides[1][:-1], amplitudes, cutoff),
     )
     probes = _trail(before, starting_state(probe, cutoff))
     states = _trail(after, np.repeat(probes[-1], len(amplitudes), 0))

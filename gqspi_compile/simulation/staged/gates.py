@@ -83,7 +83,9 @@ def read_gates(circuit: Circuit, device: Device) -> tuple[Plan, NativeGates]:
     return plan, NativeGates(angles, axes, zs, alphas, displacements)
 
 
-def _as_played(circuit: Circuit, device: Device, angles: Reals) -> tuple[Counts, Counts, np.ndarray]:
+def _as_played(
+    circuit: Circuit, device: Device, angles: Reals
+) -> tuple[Counts, Counts, np.ndarray]:
     folds, signs, has_pulse = np.zeros(len(angles), int), np.ones(len(angles), int), angles != 0
     if device.has_pulses:
         gap, sign = 0, 1

@@ -24,6 +24,7 @@ from .tiles import WIDTH
 LEVEL_STEP = WIDTH
 """Cutoffs are multiples of this."""
 MAX_TAPE_BYTES = 2**28
+"""Of one side. Two sides in each of two threads then stay near a gigabyte at the very most."""
 
 _PACKING = np.array([[1, 0, 0, 1j], [0, 2**0.5, 0, 0], [1, 0, 0, -1j], [0, 0, 2**0.5, 0]]) / 2**0.5
 """From the four blocks to (P, Q, P†, Q†). It is unitary."""
@@ -68,17 +69,23 @@ def _packed(qubit: Reals, oscillator: Complexes) -> Complexes:
     return np.array([complex(*qubit) / math.sqrt(2) * oscillator, 0 * oscillator], np.complex64)
 
 
+def tape_bytes(levels: int, steps: int) -> int:
+    """The memory of a side with so many pauses and kicks together."""
+    return (
+        2 * levels**2 * np.dtype(np.complex64).itemsize * (steps + chain_kernel.WORKING_OPERATORS)
+    )
+
+
 class Side:
     """The stages on one side of the signal, at one cutoff. It keeps the tape of its last run.
 
     Args:
         end: The probe, to run forward from, or the measurement, to run back from.
         levels: A multiple of `LEVEL_STEP`.
-        share: Of `MAX_TAPE_BYTES`, when several sides are kept at once.
     """
 
-    def __init__(self, end: Probe | Measure, levels: int, share: float = 1.0) -> None:
-        self.levels, self._is_effect, self._share = levels, isinstance(end, Measure), share
+    def __init__(self, end: Probe | Measure, levels: int) -> None:
+        self.levels, self._is_effect = levels, isinstance(end, Measure)
         if isinstance(end, Measure):
             # P and Q hold half of a trace, and their daggers the rest.
             reads_zero = 2 * np.array([1 - end.zero_as_one, end.one_as_zero])
@@ -91,7 +98,7 @@ class Side:
     def _allocate(self, steps: int) -> None:
         levels, strips = self.levels, self.levels // WIDTH
         operators = steps + chain_kernel.WORKING_OPERATORS
-        if operators * self._start.nbytes > self._share * MAX_TAPE_BYTES:
+        if tape_bytes(levels, steps) > MAX_TAPE_BYTES:
             raise InputError(
                 f"optimising this circuit at {levels} Fock levels under noise would pass the "
                 "limit on memory; narrow the range, or lower the kicks or the degree"
@@ -130,7 +137,9 @@ class Side:
         turns[leaving + 1] += headings
         kerr_rates = sense * side.kerr * numbers * (numbers - 1)
         phases = np.empty((self._steps, 2, self.levels))
-        phases[pauses] = (turns[:, None, None] - sense / 2 * side.twists[:, None, None] * _Z) * numbers
+        phases[pauses] = (
+            turns[:, None, None] - sense / 2 * side.twists[:, None, None] * _Z
+        ) * numbers
         phases[pauses] += side.seconds[:, None, None] * kerr_rates
         phases[kicks] = sense * sizes[:, None, None] * (_Z * x)
         chain = _chain(side, pauses, kicks, phases, basis, self._is_effect)
@@ -141,7 +150,10 @@ class Side:
             self._load(slope)
             chain_kernel.run_backward(self._memory, self._table, self._sums, basis, chain)
             by_entries, by_exits, by_seconds, by_fadings, by_phases = self._slopes(pauses)
-            by_common, by_opposite = by_phases[:, 0] + by_phases[:, 1], by_phases[:, 0] - by_phases[:, 1]
+            by_common, by_opposite = (
+                by_phases[:, 0] + by_phases[:, 1],
+                by_phases[:, 0] - by_phases[:, 1],
+            )
             by_turns = by_common[pauses] @ numbers
             across = np.divide(np.diff(by_turns)[leaving], sizes, out=0 * sizes, where=sizes > 0)
             along = sense * by_opposite[kicks] @ x

@@ -100,7 +100,10 @@ class Staging:
         angles, turns = self._angles.copy(), np.zeros(sides.shape)
         angles[gaps] = strength * gates.angles - self.errors.rotation * math.pi * self.plan.folds
         turns[0, gaps], turns[1, gaps] = -gates.axes, gates.axes + gates.zs
-        half, (lead, trail) = bloch.about_x(angles / 2), bloch.drift(rates, sides, self._signs, turns)
+        half, (lead, trail) = (
+            bloch.about_x(angles / 2),
+            bloch.drift(rates, sides, self._signs, turns),
+        )
         first, second, seconds = half @ lead, trail @ half, sides.sum(0)
         spreading = 2 * rates.dephasing * (1 + self.errors.kick) ** 2 / len(self._parts)
         stages = Stages(

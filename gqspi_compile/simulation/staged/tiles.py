@@ -81,7 +81,9 @@ def dagger_tile(typing: Any, memory: Any, source: Any, target: Any) -> Any:
                     for shift in (0, half)
                 ]
             for row, place in zip(rows, places, strict=True):
-                builder.store(builder.fneg(row) if part else row, builder.gep(write, place), align=4)
+                builder.store(
+                    builder.fneg(row) if part else row, builder.gep(write, place), align=4
+                )
         return context.get_dummy_value()
 
     return types.none(memory, types.intp, types.intp), emit

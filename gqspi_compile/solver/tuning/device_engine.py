@@ -14,16 +14,16 @@ from ...errors import InputError
 from ...problem import Problem
 from ...simulation.engine import Engine, Gradient, Layers, Pullback
 from ...simulation.noisy.overlap import SignalOverlap
-from ...simulation.noisy.response import first_basis
+from ...simulation.noisy.response import MAX_CUTOFF, first_basis
 from ...simulation.staged.displaced import run_displaced
 from ...simulation.staged.gates import NativeGates
-from ...simulation.staged.laboratory import LEVEL_STEP, Side, joined
+from ...simulation.staged.laboratory import LEVEL_STEP, MAX_TAPE_BYTES, Side, joined, tape_bytes
 from ...simulation.staged.stages import Stages, StageSlopes
 from ...simulation.staged.staging import Staging
 from .binding import Binding
 
-MAX_LEVELS = 448
-"""Past this, a displaced state for each point costs less than one in the laboratory's basis."""
+_LARGE_LABORATORY = 384
+"""Past so many levels, a displaced state for each point costs less than one in the laboratory."""
 _GROWTH = 1.2
 _LEAST_RADIUS = 2.5
 """In amplitude. No basis is tried that leaves the vacuum less room than this beyond the signal."""
@@ -95,7 +95,8 @@ class DeviceEngines:
             return bool(weights @ np.abs(chances(*one) - chances(*other)) < tolerance)
 
         after = _whole_steps((reach + _LEAST_RADIUS) ** 2)
-        while after <= MAX_LEVELS:
+        most = _LARGE_LABORATORY if self.kind.translates else MAX_CUTOFF["laboratory"]
+        while after <= most:
             finer = _whole_steps(_GROWTH * after)
             if agree((after, after), (finer, finer)):
                 fewer = range(LEVEL_STEP, after + 1, LEVEL_STEP)
@@ -108,17 +109,18 @@ class DeviceEngines:
         )
         if frame != "displaced":
             raise InputError(
-                f"optimising this circuit under noise takes more than the limit of {MAX_LEVELS} "
+                f"optimising this circuit under noise takes more than the limit of {most} "
                 "Fock levels; narrow the range, or lower the kicks or the degree"
             )
         return self.use(Cutoffs(levels + _DISPLACED_ROOM, levels + _DISPLACED_ROOM, displaced=True))
 
     def use(self, cutoffs: Cutoffs) -> None:
-        plan, share, self.cutoffs = self.binding.plan, 1 / len(self._stagings), cutoffs
+        """Each node gets its own tapes if they all fit. If not, the way back runs each again."""
+        plan, kicked, self.cutoffs = self.binding.plan, self._stagings[0].kicked, cutoffs
+        tapes = len(self._stagings) * tape_bytes(cutoffs.after, len(kicked) + kicked.sum())
         self._sides = [
-            (Side(plan.probe, cutoffs.before, share), Side(plan.measure, cutoffs.after, share))
-            for _ in self._stagings
-            if not cutoffs.displaced
+            (Side(plan.probe, cutoffs.before), Side(plan.measure, cutoffs.after))
+            for _ in range(len(self._stagings) if tapes <= MAX_TAPE_BYTES else 1)
         ]
 
     def _runs(self, values: Values) -> list[_Run]:
@@ -129,7 +131,8 @@ class DeviceEngines:
                 lambda stages: run_displaced(stages, plan.probe, plan.measure, amplitudes, levels)
             ] * len(self._stagings)
         overlap = SignalOverlap(self.kind, values, levels, np.complex64)
-        return [_in_laboratory(before, after, overlap) for before, after in self._sides]
+        runs = [_in_laboratory(before, after, overlap) for before, after in self._sides]
+        return runs if len(runs) == len(self._stagings) else [_rerun(runs[0])] * len(self._stagings)
 
     def at(self, values: Values) -> Engine:
         runs = self._runs(values)
@@ -176,6 +179,10 @@ def _in_laboratory(before: Side, after: Side, overlap: SignalOverlap) -> _Run:
         return chances, pullback
 
     return run
+
+
+def _rerun(run: _Run) -> _Run:
+    return lambda stages: (run(stages)[0], lambda weights: run(stages)[1](weights))
 
 
 def _whole_steps(levels: float) -> int:

@@ -87,7 +87,9 @@ class Driven:
     def layers(self, params: Reals) -> Layers:
         layers = self.gates.layers(params[: -self.count])
         low, high = self._log_bounds(layers.alphas)[:, 0]
-        return layers._replace(displacements=np.exp(low + (high - low) * params[-self.count :] / _SPAN))
+        return layers._replace(
+            displacements=np.exp(low + (high - low) * params[-self.count :] / _SPAN)
+        )
 
     def gradient(self, params: Reals, slope: Gradient) -> Reals:
         own, shares = params[: -self.count], params[-self.count :] / _SPAN
@@ -103,7 +105,10 @@ class Driven:
         return self.gates.angles(params[: -self.count])
 
     def circuit(self, params: Reals) -> Circuit:
-        circuit, chosen = self.gates.circuit(params[: -self.count]), self.layers(params).displacements
+        circuit, chosen = (
+            self.gates.circuit(params[: -self.count]),
+            self.layers(params).displacements,
+        )
         assert chosen is not None
         upcoming = iter(chosen.tolist())
         return circuit.with_ops(

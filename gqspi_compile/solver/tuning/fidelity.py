@@ -1,9 +1,11 @@
 """Descent under a device's noise, on an engine that is fitted afresh to each candidate."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...problem.objective import Objective, objective_at
 from ...pulses import echo_axes
 from ..families.family import Candidate
@@ -35,7 +37,9 @@ class Fidelity:
         engines = DeviceEngines(layers, problem, self.nodes, whole_echoes=not echoes_err)
         objective = objective_at(problem, candidate.resolution)
         parts = [objective.cost] if objective.alarm is None else [objective.cost, objective.alarm]
-        weights = sum(np.abs(part.weights) / max(np.abs(part.weights).sum(), 1e-300) for part in parts)
+        weights = sum(
+            np.abs(part.weights) / max(np.abs(part.weights).sum(), 1e-300) for part in parts
+        )
         engines.fit(objective.nodes, np.asarray(weights), self.tolerance)
         return engines
 
@@ -46,7 +50,11 @@ class Fidelity:
         )
 
     def improve(self, candidate: Candidate, iterations: int) -> Candidate:
-        return refit.improve(candidate, iterations, self.fit)
+        """A candidate that is too large to simulate, or to play, comes back with no cost."""
+        try:
+            return refit.improve(candidate, iterations, self.fit)
+        except InputError:
+            return replace(candidate, cost=math.inf, excess=math.inf)
 
 
 ROUGH = Fidelity(tolerance=5e-4, nodes=2, echo_turns=False)

@@ -6,3 +6,6 @@ from .fidelity import FINE
 
 def improve(candidate: Candidate, work: int) -> Candidate:
     return FINE.improve(candidate, work // 50)
+
+
+NoisyModel = None
