@@ -65,7 +65,7 @@ class Classes:
         """What a range describes: each value, or its size if the values are complex."""
         return np.abs(self.values) if np.iscomplexobj(self.values) else self.values
 
-    @property
+    @cached_property
     def truth_shares(self) -> Reals:
         """The probability of each row under each truth, as [truth, row], with "inside" first."""
         return self.shares * [self.inside, ~self.inside]

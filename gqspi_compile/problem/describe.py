@@ -7,7 +7,7 @@ _MOST_BANDS = 12
 
 
 def question_rows(problem: Statement) -> Rows:
-    """Labelled lines: what is inside, the range, the prior, and any phase, guard, noise or units."""
+    """Labelled lines: what is inside, range, prior, and any phase, guard, noise or units."""
     units = problem.signal_units
     of_size = f" of |{units.symbol}|" * units.is_complex
     if problem.classes is not None:

@@ -29,7 +29,7 @@ def tier(bandwidth: float, support: Interval) -> float:
 
 
 def size_rules(problem: Statement, bandwidth: float, *, guarded: bool = True) -> list[Rule]:
-    """Positive rules of β or |α|, for "inside" and for "outside". Their weights are probabilities."""
+    """Positive rules of β or |α|, for "inside" and "outside". The weights are probabilities."""
     if problem.classes is not None:
         fitted = problem.classes.split(problem.seed)[0]
         rules = _class_rules(fitted, tier(bandwidth, fitted.support))

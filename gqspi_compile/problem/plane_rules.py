@@ -8,17 +8,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Reals
+from ..arrays import Complexes, Reals
 from .classes import Classes
 from .line_rules import arcs_of, size_rules, stacked, tier
 from .plane import Axis, Lattice, PlaneRule, check_count
-from .priors import Uniform
+from .priors import Interval, Uniform
 from .quadrature import Rule, compressed, gauss_order, joined, normal_rule
 from .regions.arcs import Arcs
 from .rings import Rings, product_rule, ring_count
 from .statement import Statement
 from .truth import mass, segments
 
+_KEPT_APART = (0, 16, 128)
+"""A few far samples cost less as points of their own than the rings that would reach them."""
 _NEGLIGIBLE = 1e-14
 """The corners of the noise's square are dropped below this share, which leaves a disc."""
 
@@ -66,7 +68,7 @@ def positive_plane_rule(
         bandwidth /= math.sqrt(2)
 
 
-def _lattice_size(values: np.ndarray, bandwidth: float) -> int:
+def _lattice_size(values: Complexes, bandwidth: float) -> int:
     return math.prod(axis.size for axis in Lattice.axes(values, bandwidth))
 
 
@@ -106,25 +108,49 @@ def _fewer_rings(sizes: Reals, weights: Reals, bandwidth: float) -> tuple[Reals,
 
 
 def _of_classes(rows: Classes, bandwidth: float) -> PlaneRule:
-    """The rows themselves, rings or a lattice, whichever are the fewest points."""
-    sizes = Axis.over(float(rows.sizes.min()), float(rows.sizes.max()), bandwidth).nodes
-    on_rings, on_lattice = ring_count(sizes, bandwidth), _lattice_size(rows.values, bandwidth)
-    if len(rows.values) <= min(on_rings, on_lattice):
+    """The rows themselves, or else rings or a lattice with the outermost rows kept apart."""
+    choices = [(len(rows.values), 0, "rows")]
+    for apart in (count for count in _KEPT_APART if count < len(rows.values)):
+        sizes, corners = _extent(rows, apart)
+        rings = ring_count(Axis.over(*sizes, bandwidth).nodes, bandwidth)
+        choices += [(apart + rings, apart, "rings")]
+        choices += [(apart + _lattice_size(corners, bandwidth), apart, "lattice")]
+    _, apart, form = min(choices)
+    if form == "rows":
         return rows.values, rows.truth_shares
-    top = tier(bandwidth, rows.support)
-    if on_rings <= on_lattice:
-        return _class_rings(rows, top).resampled(bandwidth).rule(bandwidth)
-    return _class_lattice(rows, top).resampled(bandwidth).rule()
+    top = tier(bandwidth, (0, _extent(rows, apart)[0][1]))
+    if form == "rings":
+        values, weights = _class_rings(rows, apart, top).resampled(bandwidth).rule(bandwidth)
+    else:
+        values, weights = _class_lattice(rows, apart, top).resampled(bandwidth).rule()
+    outer = rows.ascending[len(rows.values) - apart :]
+    return np.append(values, rows.values[outer]), np.hstack([weights, rows.truth_shares[:, outer]])
+
+
+def _inner(rows: Classes, apart: int) -> PlaneRule:
+    """All but the `apart` rows of the greatest size."""
+    inner = rows.ascending[: len(rows.values) - apart]
+    return rows.values[inner], rows.truth_shares[:, inner]
 
 
 @lru_cache(maxsize=16)
-def _class_rings(rows: Classes, bandwidth: float) -> Rings:
-    return Rings.of(rows.values, rows.truth_shares, bandwidth)
+def _extent(rows: Classes, apart: int) -> tuple[Interval, Complexes]:
+    """Of the inner rows: their least and greatest size, and two corners of their box."""
+    values = _inner(rows, apart)[0]
+    ends = np.min, np.max
+    least, greatest = (float(end(np.abs(values))) for end in ends)
+    corners = [complex(end(np.real(values)), end(np.imag(values))) for end in ends]
+    return (least, greatest), np.array(corners)
 
 
 @lru_cache(maxsize=16)
-def _class_lattice(rows: Classes, bandwidth: float) -> Lattice:
-    return Lattice.of(rows.values, rows.truth_shares, bandwidth)
+def _class_rings(rows: Classes, apart: int, bandwidth: float) -> Rings:
+    return Rings.of(*_inner(rows, apart), bandwidth)
+
+
+@lru_cache(maxsize=16)
+def _class_lattice(rows: Classes, apart: int, bandwidth: float) -> Lattice:
+    return Lattice.of(*_inner(rows, apart), bandwidth)
 
 
 @lru_cache(maxsize=16)

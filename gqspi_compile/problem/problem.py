@@ -14,6 +14,7 @@ from ..errors import InputError, unknown
 from ..files.schema import FieldError, named
 from ..files.text import PathLike
 from ..files.toml import read_toml
+from ..signals import KINDS
 from .classes import Classes
 from .prior_text import names_a_file
 from .priors import Mixture, Prior, SingleValues
@@ -64,7 +65,7 @@ class Problem(Statement):
             `values` and `labels`, and `weights` if they are a distribution and not samples.
         units: "beta", or "alpha" for coherent amplitudes, α = −β/√2.
         calibration: The signal that displaces by α = 1, such as "13.8 nm". Values then carry units.
-        protocol: "gqspi", "qspi", "free" or "best". Default "gqspi", or "free" for a complex signal.
+        protocol: "gqspi", "qspi", "free" or "best". Default "gqspi", but "free" if complex.
         max_kick: For "free" and "best": the cap on √2·|α| of a gate. Default κ, or else the
             device's cap, or else 2.
         signal_noise: The width of fresh Gaussian noise on what the oscillator receives.
@@ -189,7 +190,7 @@ class Problem(Statement):
         changes = {self.aliases.get(key, key): value for key, value in changes.items()}
         held = {k for k in FIELDS_IN_UNITS if k in changes and self._holds(k, changes[k])}
         changes = {key: value for key, value in changes.items() if key not in held}
-        values, factor = self._stated(), self._recalibration(changes.get("calibration"))
+        values, factor = self._stated(), self._rescaling(changes)
         for key in values.keys() & FIELDS_IN_UNITS:
             values[key] = internal(
                 values[key] if factor == 1 else _scaled(key, values[key], factor)
@@ -245,12 +246,18 @@ class Problem(Statement):
         """Whether `value` is this problem's own attribute, and so must not be converted again."""
         return value is getattr(self, key) and not self.signal_units.is_plain
 
-    def _recalibration(self, calibration: Any) -> float:
-        """The factor by which values change, if they are to keep their size in the lab's units."""
-        if calibration is None or self.calibration is None:
+    def _rescaling(self, changes: Mapping[str, Any]) -> float:
+        """The factor by which values change under a new calibration or a new kind of signal.
+
+        The user's numbers then stay as they were: 10 nm, or an amplitude of 0.5.
+        """
+        kind = KINDS.get(str(changes.get("signal")).strip().lower(), self.signal_kind)
+        calibration = self.calibration
+        if calibration is not None and changes.get("calibration") is not None:
+            calibration = named("calibration", to_calibration, changes["calibration"])
+        old, new = self.signal_units, Units.of(kind, self._stated().get("units"), calibration)
+        if new == old or not kind.translates:
             return 1.0
-        old = self.signal_units
-        new = Units.of(self.signal_kind, None, named("calibration", to_calibration, calibration))
         return new.scale * named("calibration", conversion, old.unit, new.unit) / old.scale
 
 
@@ -268,7 +275,7 @@ def with_files_beside(values: Mapping[str, Any], folder: PathLike) -> dict[str, 
 
 
 def stored_names_a_file(values: Mapping[str, Any]) -> bool:
-    """Whether building a problem from `values` would read a file of a prior, classes or a device."""
+    """Whether a problem built from `values` would read a file of a prior, classes or a device."""
     prior, classes = (Units().unwrapped(values.get(key))[0] for key in ("prior", "classes"))
     return names_a_file(prior) or isinstance(classes, str) or isinstance(values.get("device"), str)
 

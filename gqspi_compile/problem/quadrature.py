@@ -44,7 +44,7 @@ def series_length(phase: float) -> int:
 
 
 def gauss_order(phase: float) -> int:
-    """The Gauss order, good to about 1e-9, where the integrand turns by ±`phase` from the middle."""
+    """The Gauss order, to about 1e-9, for an integrand that turns by ±`phase` from the middle."""
     return math.ceil(series_length(phase) / 2)
 
 

@@ -10,7 +10,7 @@ from .plane import Axis, PlaneRule, check_count, chunks
 from .quadrature import series_length
 
 _STAGGER = np.pi * (3 - np.sqrt(5))
-"""Each ring starts a golden angle on. If the bandwidth was set too low, their errors then cancel."""
+"""Each ring starts a golden angle on. If the bandwidth is too low, their errors then cancel."""
 
 
 def product_rule(sizes: Reals, weights: Reals, phase: Phase, bandwidth: float) -> PlaneRule:

@@ -25,7 +25,7 @@ from .units import Units, to_calibration
 
 DEFAULT_SIGNAL = "displacement"
 DEFAULT_KICK_CAP = 2.0
-"""Where neither κ nor a device says: about the largest kick that cavities have shown in one gate."""
+"""Where neither κ nor a device says: kicks that one gate can make, and that see |α| = 0.3."""
 
 FIELDS_IN_UNITS = (
     "range", "prior", "bands", "regions", "classes", "offset", "signal_noise", "guard",
@@ -106,7 +106,7 @@ def _in_units(read: Callable[..., Any], *earlier: str) -> PlainValidator:
 
 
 class Statement(Record):
-    """The fields of a `Problem`, which documents them. A field may be read in terms of earlier ones."""
+    """The fields of a `Problem`, which documents them. Each may be read using earlier ones."""
 
     aliases: ClassVar[Mapping[str, str]] = {"band": "bands", "region": "regions"}
 
@@ -163,7 +163,7 @@ class Statement(Record):
 
     @property
     def support(self) -> Interval:
-        """The interval that holds all of the prior, as values of β or |α|: the range, given or implied."""
+        """The interval of β or |α| that holds all of the prior: the range, given or implied."""
         if self.classes is not None:
             return self.range or self.classes.split(self.seed)[0].support
         low, high = support_of(self.prior, Context(self.signal_units, self.kappa, self.range))

@@ -19,8 +19,10 @@ MAX_RINGS = 500_000
 """About ten seconds of work."""
 _STEP_ORDER, _STEP_PHASE = 4, 0.5
 """This Gauss order is exact to 1e-12 across a step of this many radians of the integrand."""
-_ARC_ORDER, _ARC_PHASE = 8, 8.0
+_ARC_ORDER, _ARC_PHASE = 10, 9.0
 """Likewise to 1e-9, for the points along an arc."""
+_ARC_BEND = 6.0
+"""An arc's own curve counts as this many radians of the integrand for each radian of arc."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ class Arcs:
         return Rings(sizes, harmonics)
 
     def _panel_counts(self, bandwidth: float) -> Counts:
-        rates = bandwidth * self.sizes[self.ring] + phase_bandwidth(self.phase)
+        rates = bandwidth * self.sizes[self.ring] + phase_bandwidth(self.phase) + _ARC_BEND
         return 1 + (rates * (self.ends - self.starts) / _ARC_PHASE).astype(np.int64)
 
     def point_count(self, bandwidth: float) -> int:

@@ -13,7 +13,7 @@ from ..units import PLAIN, Units
 
 
 class Regions(ABC):
-    """A part of the plane, which holds its edges. It is integrated ring by ring about the origin."""
+    """A part of the plane, which holds its edges. It is integrated on rings about the origin."""
 
     mismatch: float | None = None
     """For the trace of a function: the share of signals on which the two were seen to disagree."""
@@ -28,7 +28,7 @@ class Regions(ABC):
 
     @abstractmethod
     def crossings(self, sizes: Reals, guard: float) -> tuple[Counts, Reals]:
-        """Where rings may cross an edge or a guard's limit: the index of the ring, and the angle."""
+        """Where rings may cross an edge or a guard's limit: the ring's index, and the angle."""
 
     @abstractmethod
     def radial_rule(self, knots: Reals, bandwidth: float, phase: Phase, guard: float) -> Rule:

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Complexes, Counts, Reals
+from ...errors import InputError
 from ..plane import chunks
 
+MAX_CROSSINGS = 2_000_000
+"""Of edges by the rings that integrate them. This many take about ten seconds and 300 MB."""
 _END_SLACK = 1e-12
 """A crossing this far past a line's end is kept, so that rounding loses none at a corner."""
 
@@ -71,17 +75,23 @@ class Edges:
             np.concatenate([self.ends + normals, self.ends - normals]),
         )
 
-    def distances(self, values: Complexes) -> Reals:
-        """From each value to the nearest edge."""
-        nearest = np.full(np.shape(values), np.inf)
+    def are_near(self, values: Complexes, distance: float) -> NDArray[np.bool_]:
+        """Whether each value is less than `distance` from some edge."""
+        order = np.argsort(np.real(values), axis=None)
+        ranked, near = np.ravel(values)[order], np.zeros(len(order), bool)
+        across = np.ascontiguousarray(np.real(ranked))
+
+        def beside(left: float, right: float) -> slice:
+            return slice(*np.searchsorted(across, [left - 2 * distance, right + 2 * distance]))
+
         for centre, radius in zip(self.centres, self.radii, strict=True):
-            nearest = np.minimum(nearest, np.abs(np.abs(values - centre) - radius))
-        for start, direction, length in zip(
-            self.starts, self._directions, self._lengths, strict=True
-        ):
-            turned = (values - start) * np.conj(direction)
-            nearest = np.minimum(nearest, np.abs(turned - np.clip(np.real(turned), 0, length)))
-        return nearest
+            part = beside(centre.real - radius, centre.real + radius)
+            near[order[part]] |= np.abs(np.abs(ranked[part] - centre) - radius) < distance
+        for start, end, length in zip(self.starts, self.ends, self._lengths, strict=True):
+            part = beside(*sorted((start.real, end.real)))
+            turned = (ranked[part] - start) * np.conj(end - start) / length
+            near[order[part]] |= np.abs(turned - np.clip(np.real(turned), 0, length)) < distance
+        return near.reshape(np.shape(values))
 
     def crossings(self, sizes: Reals) -> tuple[Counts, Reals]:
         """Where rings of these sizes cross the edges: the index of the ring, and the angle."""
@@ -94,18 +104,23 @@ class Edges:
             ):
                 rings.append(ring + part.start)
                 angles.append(np.angle(points))
+            if sum(map(len, rings)) > MAX_CROSSINGS:
+                raise InputError(
+                    f"the rings that integrate these regions cross their edges more than the limit "
+                    f"of {MAX_CROSSINGS:,} times; give the shapes fewer corners, or no guard"
+                )
         return np.concatenate(rings), np.concatenate(angles)
 
     @property
     def tangent_sizes(self) -> Reals:
-        """The rings that touch a circle or an extended line. A crossing goes as a square root there."""
+        """The rings that touch a circle or an extended line. Arcs grow as a square root there."""
         far = np.abs(self.centres)
         lines = np.abs(np.imag(self._turned_starts))
         return np.unique(np.concatenate([[0], far + self.radii, np.abs(far - self.radii), lines]))
 
     @property
-    def corner_sizes(self) -> Reals:
-        """The rings through the ends of lines, and through the points where two edges meet."""
+    def corners(self) -> Complexes:
+        """The ends of lines, and the points where two edges meet."""
         points = [
             self.starts,
             self.ends,
@@ -113,7 +128,7 @@ class Edges:
             self._lines_meet_circles(self.centres, self.radii)[1],
             self.lines_meet()[2],
         ]
-        return np.abs(np.concatenate(points))
+        return np.concatenate(points)
 
     def travel(self, sizes: Reals) -> Reals:
         """The farthest that a crossing moves along its edge, from each ring to the next."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -91,13 +92,15 @@ class Polygon:
 
     def encloses(self, values: Complexes) -> NDArray[np.bool_]:
         """Whether a ray to the right of each value crosses the path an odd number of times."""
-        x, y, odd = np.real(values), np.imag(values), np.zeros(np.shape(values), bool)
-        for start, end in zip(self.edges.starts, self.edges.ends, strict=True):
+        order = np.argsort(np.imag(values), axis=None)
+        x, y = np.ravel(np.real(values))[order], np.ravel(np.imag(values))[order]
+        odd = np.zeros(len(order), bool)
+        for start, end in pairwise([*self.vertices, self.vertices[0]]):
             if start.imag != end.imag:
                 slope = (end.real - start.real) / (end.imag - start.imag)
-                straddled = (start.imag > y) != (end.imag > y)
-                odd ^= straddled & (x < start.real + (y - start.imag) * slope)
-        return odd
+                level = slice(*np.searchsorted(y, sorted((start.imag, end.imag))))
+                odd[order[level]] ^= x[level] < start.real + (y[level] - start.imag) * slope
+        return odd.reshape(np.shape(values))
 
     def outlines(self) -> list[Complexes]:
         return [np.array([*self.vertices, self.vertices[0]])]
@@ -167,7 +170,7 @@ class Shapes(Regions):
         return enclosed | self.is_near_edge(values, _ON_EDGE)
 
     def is_near_edge(self, values: Complexes, guard: float) -> NDArray[np.bool_]:
-        return self.edges.distances(values) < guard
+        return self.edges.are_near(values, guard)
 
     def crossings(self, sizes: Reals, guard: float) -> tuple[Counts, Reals]:
         return self.edges.widened(guard).crossings(sizes)
@@ -175,8 +178,10 @@ class Shapes(Regions):
     def radial_rule(self, knots: Reals, bandwidth: float, phase: Phase, guard: float) -> Rule:
         edges = self.edges.widened(guard)
         tangents = edges.tangent_sizes
-        corners = Edges.joined([edges, _rays(phase)]).corner_sizes
-        ends = _panel_ends(knots, np.concatenate([tangents, corners]), tangents)
+        corners = Edges.joined([edges, _rays(phase)]).corners
+        if guard:  # Corners deep within the guard bound nothing.
+            corners = corners[~self.is_near_edge(corners, guard - _ON_EDGE)]
+        ends = _panel_ends(knots, np.concatenate([tangents, np.abs(corners)]), tangents)
         widths = np.diff(ends)
         # Sizes go as a cosine across a panel, which makes a square root at either end smooth, and
         # makes the middle move π/2 times as fast.
