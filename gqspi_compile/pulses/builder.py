@@ -49,7 +49,8 @@ def build_waveforms(circuit: Circuit, device: Device) -> Waveforms:
     ceiling = limit = hardware.max_displacement
     for attempt in range(1, _ATTEMPTS + 1):
         waveforms = _assemble(circuit, steps, sides, ceiling)
-        reached = waveforms.displacements.max(initial=0)
+        steepest = np.abs(waveforms.oscillator).max(initial=0) * hardware.ramp * hardware.dt / 2
+        reached = waveforms.displacements.max(initial=steepest)
         # −i∫ε strays a little from the paths. A lab may judge by it, so it too is kept in bounds,
         # unless the kicks leave no room for that.
         pushed = -1j * hardware.dt * waveforms.oscillator.cumsum()

@@ -27,6 +27,8 @@ _OVERSHOOT = 0.239653
 """The wide echo first turns the qubit backwards, until the mean of that sine is zero."""
 _ROBUST = (0.779881, 0.625585, 2.183972, 1.018020, -2.304775)
 """The sizes of the robust echo's two outer weights, and the phases of its first three."""
+_NEARLY_CAP = 1 - 1e-9
+"""The size of its middle weights, which rounding must not take past the cap."""
 _POLISHING_ROUNDS, _DIFFERENCE = 4, 1e-6
 _FINE_GRID = 1000
 """With this many samples a pulse, the weights above make a half turn to 1e-6 as they are."""
@@ -115,7 +117,7 @@ def _angles(echo: Echo, pulse: int) -> Complexes:
 
 
 def _robust_weights(numbers: Reals) -> Complexes:
-    sizes = np.concatenate([numbers[..., :2], np.ones_like(numbers[..., :1])], -1)
+    sizes = np.concatenate([numbers[..., :2], np.full_like(numbers[..., :1], _NEARLY_CAP)], -1)
     return sizes * np.exp(1j * numbers[..., 2:])
 
 
