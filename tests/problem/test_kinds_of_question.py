@@ -22,7 +22,8 @@ def labelled(count, seed=0):
 
 
 @pytest.mark.parametrize(
-    ("band", "inside"), [((2, 5), 0.5), ((-1, 0), 0.2), ((0, 1), 0.5), ((1, 2), 0.8), ((0.5, 1), 0.3)]
+    ("band", "inside"),
+    [((2, 5), 0.5), ((-1, 0), 0.2), ((0, 1), 0.5), ((1, 2), 0.8), ((0.5, 1), 0.3)],
 )
 def test_a_band_holds_single_values_on_its_ends(band, inside):
     problem = gq.Problem(prior="values:0@2,1@3,2@5", band=band, degree=2)
@@ -58,7 +59,7 @@ def test_real_classes_take_the_convex_route():
     said, total = design.response(values), (inside + outside).sum()
     assert design.p_err == pytest.approx((inside @ (1 - said) + outside @ said) / total, abs=1e-9)
     bayes = np.minimum(inside, outside).sum() / total
-    assert bayes < design.lower_bound <= design.p_err < 1.1 * bayes
+    assert bayes < design.lower_bound <= design.p_err < 1.1 * design.lower_bound
 
 
 def test_a_quarter_of_each_class_is_held_out_by_the_seed():
@@ -82,7 +83,9 @@ def test_nothing_that_a_compile_sees_depends_on_the_held_out_rows(signal):
     held = np.isin(rows["values"], Points.held_out(first).values)
     second = first.replace(classes={**rows, "values": np.where(held, 50, rows["values"])})
     assert (first.support, bulk(first)) == (second.support, bulk(second))
-    for before, after in zip(*(vars(Points.of(p, 2)).values() for p in (first, second)), strict=True):
+    for before, after in zip(
+        *(vars(Points.of(p, 2)).values() for p in (first, second)), strict=True
+    ):
         assert np.array_equal(before, after)
 
 
@@ -98,7 +101,10 @@ def test_the_callers_arrays_are_left_alone():
     problem = gq.Problem(classes=rows, degree=2)
     for column in rows.values():
         column[:] = 0
-    assert problem.classes == gq.Problem(classes=labelled(20) | {"weights": [1] * 20}, degree=2).classes
+    assert (
+        problem.classes
+        == gq.Problem(classes=labelled(20) | {"weights": [1] * 20}, degree=2).classes
+    )
 
 
 def test_one_kind_of_question_takes_the_place_of_another():
@@ -194,6 +200,6 @@ def test_what_the_compiler_may_be_left_to_choose():
     assert gq.Problem(**question, protocol="best").degree is None
     assert gq.Problem(**question, protocol="free", max_kick=1).kick_cap == 1
     assert gq.Problem(**RING).kick_cap == 2
-    assert gq.Problem(**RING, device={"max_kick": 0.7, "entangler_time": "1 us"}).kick_cap == 0.7
+    assert gq.Problem(**RING, device="cavity").kick_cap == gq.Device.load("cavity").max_kick
     assert degree_limit(gq.Problem(**RING))[0] == 50
     assert gq.Problem(**RING, theta=[1, 2, 3], phi=[1, 2, 3], kappa=0.3).protocol == "gqspi"

@@ -171,7 +171,9 @@ def test_overlapping_discs_against_integration_along_rays(sd):
         images = angle - 0.9 + 2 * np.pi * np.arange(-1, 2)
         if sd is None:
             return total / rate / 1.6 / (2 * np.pi)
-        return total / rate / 1.6 * np.exp(-((images / sd) ** 2) / 2).sum() / np.sqrt(2 * np.pi) / sd
+        return (
+            total / rate / 1.6 * np.exp(-((images / sd) ** 2) / 2).sum() / np.sqrt(2 * np.pi) / sd
+        )
 
     expected = integral(along_ray, -np.pi, np.pi, points=np.linspace(-1, 2, 31), epsrel=1e-11)
     assert sums(points, k)[0] == pytest.approx(expected, abs=2e-9)
@@ -189,7 +191,12 @@ def test_single_sizes_are_cut_into_arcs_and_an_edge_is_inside():
     [
         (lambda a: abs(a - 1) < 0.5, {"shape": "disc", "centre": 1, "radius": 0.5}, {}, 5e-5),
         (lambda a: abs(a) > 0.77, {"shape": "ring", "inner": 0.77, "outer": "inf"}, {}, 1e-8),
-        (lambda a: a.real < 0.4, {"shape": "box", "re": ["-inf", 0.4]}, {"prior": "values:1"}, 1e-8),
+        (
+            lambda a: a.real < 0.4,
+            {"shape": "box", "re": ["-inf", 0.4]},
+            {"prior": "values:1"},
+            1e-8,
+        ),
     ],
 )
 def test_a_function_is_kept_as_data_that_matches_its_shape(function, shape, keys, tolerance):
@@ -238,7 +245,12 @@ def test_the_lattice_has_few_rows_and_takes_several_sets_of_weights():
     "keys",
     [
         {**RING, "prior": "values:0@0.3,rest=gaussian:0.4,0.8", "guard": 0.1, "signal_noise": 0.2},
-        {"regions": AREAS["a triangle"][0], "range": (0, 2), "phase": "gaussian:1,0.7", "guard": 0.1},
+        {
+            "regions": AREAS["a triangle"][0],
+            "range": (0, 2),
+            "phase": "gaussian:1,0.7",
+            "guard": 0.1,
+        },
         {"regions": AREAS["a triangle"][0], "prior": {"beta": [0.1, 1, 2], "density": [0, 3, 1]}},
         {"classes": ([0.1j, 1, 1, -0.5], [0, 1, 0, 1], [4, 3, 2, 1]), "signal_noise": 0.3},
     ],
@@ -246,7 +258,9 @@ def test_the_lattice_has_few_rows_and_takes_several_sets_of_weights():
 def test_draws_points_and_sizes_describe_one_distribution(keys):
     problem, rng, count = problem_of(**keys), np.random.default_rng(3), 200_000
     values, truth, scored = draw(problem, count, rng)
-    drawn = Points(with_noise(problem, values, rng), truth * scored / count, ~truth * scored / count)
+    drawn = Points(
+        with_noise(problem, values, rng), truth * scored / count, ~truth * scored / count
+    )
     for k in (0, *waves(2)):
         assert sums(Points.of(problem, 2), k) == pytest.approx(sums(drawn, k), abs=4 / count**0.5)
     positive = Points.positive(problem, 2)

@@ -12,7 +12,7 @@ from gqspi_compile.signals.kind import euler
 LEVELS = 90
 A = np.diag(np.sqrt(np.arange(1, LEVELS)), 1)
 QUADRATURES = (A + A.T) / np.sqrt(2), (A - A.T) / (1j * np.sqrt(2))
-PROBES = [np.exp(-abs(a) ** 2 / 2) * expm(a * A.T)[:, 0] for a in (0, 0.6, 0.5j)]
+PROBES = [np.exp(-(abs(a) ** 2) / 2) * expm(a * A.T)[:, 0] for a in (0, 0.6, 0.5j)]
 """Three coherent states, whose means fix an affine map of the plane."""
 
 CASES = [
@@ -47,7 +47,11 @@ def means(state):
 @pytest.mark.parametrize(("name", "value"), CASES)
 def test_the_generator_moves_x_and_p_as_the_matrix_and_shift_say(name, value):
     kind, values = KINDS[name], np.array([value])
-    matrix, shift, unitary = kind.matrices(values)[0], kind.shifts(values)[0], generated(kind, value)
+    matrix, shift, unitary = (
+        kind.matrices(values)[0],
+        kind.shifts(values)[0],
+        generated(kind, value),
+    )
     assert np.linalg.det(matrix) == pytest.approx(1)
     assert kind.translates <= np.array_equal(matrix, np.eye(2))
     for probe in PROBES:
@@ -64,7 +68,9 @@ def test_the_gates_make_the_same_state_as_the_generator(name, value):
 
 def test_euler_angles_rebuild_any_symplectic_matrix():
     matrices = np.random.default_rng(0).normal(size=(8, 2, 2)) * 0.3
-    matrices = np.array([expm(m - np.trace(m) / 2 * np.eye(2)) @ [[0, 1], [-1, 0]] for m in matrices])
+    matrices = np.array(
+        [expm(m - np.trace(m) / 2 * np.eye(2)) @ [[0, 1], [-1, 0]] for m in matrices]
+    )
     for matrix, first, squeeze, last in zip(matrices, *euler(matrices), strict=True):
         state = turn(last) @ GATES["squeeze"](squeeze) @ turn(first) @ PROBES[1]
         assert means(state) == pytest.approx(matrix @ means(PROBES[1]), abs=1e-8)

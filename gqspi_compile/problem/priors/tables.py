@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Reals
 from ...errors import InputError, quote
 from ...files.reading import Reading
-from ...files.tables import MAX_ROWS
+from ...files.signal_files import MAX_ROWS
 from ..quadrature import Rule, compressed, panels, subdivide
 from ..units import Units
 from .smooth import MAX_BETA, Interval, Prior
