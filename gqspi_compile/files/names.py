@@ -52,8 +52,8 @@ COUNT_LIKE = _word(
     r"|p|prob\w*|percent\w*|fraction|proportion|share|population"
 )
 
-SIGNAL = re.compile(r"beta|β|alpha|α|value|signal|displacement|squeez|amplitude|^x\b")
-DENSITY = re.compile(r"dens|pdf|prob|weight|prior|count|freq|^[pfw]\b")
+SIGNAL = re.compile(r"beta|β|alpha|α|value|signal|displacement|squeez|amplitude|kick|^x\b")
+DENSITY = re.compile(r"dens|pdf|prob|weight|prior|count|freq|^[pfwy]\b")
 ONLY_DENSITY = _whole(r"(?:probability )?density|pdf|prob|probability|weights?")
 UNCERTAINTY = re.compile(r"err|sigma|std|\bsd\b|uncert|\bvar|phase|\bim|temp")
 CLASS_COLUMNS = {

@@ -1,6 +1,7 @@
 """Measured shots as bits, from files as labs save them."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -152,8 +153,14 @@ class Shots:
             self.outcomes.forms.add("uneven ends")
 
     def _check_first_row(self) -> None:
-        """A first row of `0`, or `0,1`, may be the header that pandas writes."""
+        """It may be many shots run together, or the header `0` that pandas writes."""
         table = self.table
+        is_one_cell = table.height == table.width == 1 and self.outcomes.order is None
+        if is_one_cell and re.fullmatch("[01]{3,}", table.sample[0][0]):
+            raise InputError(
+                "holds one string of bits. If each is a shot, put them on lines of their own; if "
+                "they are the qubits of one shot, give --bit-order"
+            )
         if table.header is not False or self.options.header is not None or table.height == 1:
             return
         first, *rest = table.first_rows()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError, quote, unknown, warn
+from ..errors import InputError, quote, unknown
 from .cells import DECIMAL_MARKS, Numbers
 from .formats import opened_table
 from .formats.layout import is_default_header
@@ -99,14 +99,13 @@ def _request(options: dict[str, str], max_bytes: int) -> Request:
     )
 
 
-def _mention_default_header(path: str, table: Table) -> None:
+def _mention_default_header(table: Table) -> None:
     """A first row of `0`, or `0,1`, may be the header that pandas writes."""
     first, *rest = table.first_rows()
     if is_default_header(first):
         remark = "the first row is data (if it is pandas' header, write :header=yes after the name)"
-        table.notes.append(remark)
-        if rest and not any(row[0].lstrip("-").isdecimal() for row in rest):
-            warn(f"{path}: {remark}")
+        stands_out = not any(row[0].lstrip("-").isdecimal() for row in rest)
+        (table.cautions if stands_out else table.notes).append(remark)
 
 
 @contextmanager
@@ -135,7 +134,7 @@ def opened_signals(source: PathLike, roles: Collection[str], limit: int) -> Iter
                 if (table.height or 0) > MAX_ROWS:
                     raise InputError(f"has {table.height:,} rows, past the limit of {MAX_ROWS:,}")
                 if table.header is False and request.header is None:
-                    _mention_default_header(path, table)
+                    _mention_default_header(table)
                 yield SignalFile(path, table, stated, Numbers(table, request.decimal))
         except AmbiguityError as error:
             raise error.explained(spelled) from None

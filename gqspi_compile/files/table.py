@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, quote
+from ..errors import InputError, quote, warn
 from .reading import Reading
 
 SAMPLE_ROWS = 4000
@@ -77,7 +77,8 @@ class Table(ABC):
 
     `names` is empty where the columns have none. In a `keyed` table the first column holds the
     outcomes and a second, if there is one, their counts. `picker` is the option that chooses a
-    column, and `picked` the column that the `dataset` option named.
+    column, and `picked` the column that the `dataset` option named. `notes` go into the reading,
+    and `cautions` are also warned of.
     """
 
     format: str
@@ -91,6 +92,7 @@ class Table(ABC):
     picker: str = "column"
     picked: int | None = None
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
 
     @abstractmethod
     def blocks(self, columns: Sequence[int]) -> Iterator[Block]:
@@ -149,6 +151,8 @@ class Table(ABC):
         self, file: str | None, rows: str, roles: Mapping[str, int], **more: Any
     ) -> Reading:
         """The account of this table, with its columns in these `roles`."""
+        for caution in self.cautions:
+            warn(f"{file}: {caution}" if file else caution)
         unused = [
             self.title(i)
             for i in range(self.width if roles else 0)
@@ -163,7 +167,7 @@ class Table(ABC):
             columns=tuple((role, self.title(index)) for role, index in roles.items()),
             dataset=self.dataset,
             header=self.header,
-            notes=(*left, *self.notes),
+            notes=(*left, *self.notes, *self.cautions),
             **more,
         )
 

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from os.path import samefile
 from typing import IO, Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -118,7 +119,7 @@ def _error_rates(design: Design) -> tuple[_Rate, _Rate, float]:
 def corrected_share(
     count: int, shots: int, misses: _Rate, alarms: _Rate
 ) -> tuple[float, Interval] | tuple[None, None]:
-    """Rogan and Gladen's estimate: the share s for which s·(1 − misses) + (1 − s)·alarms is seen."""
+    """Rogan and Gladen's estimate: the s for which s·(1 − misses) + (1 − s)·alarms is seen."""
     contrast = 1 - misses.value - alarms.value
     if contrast < _LEAST_CONTRAST:
         return None, None
@@ -194,11 +195,9 @@ def decide_each(
         decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,
         truth=truth, truth_symbol=truth_name(checked_design(design).problem),
     )  # fmt: skip
-    if is_path(shots) and all(map(os.path.exists, (shots, output))):
-        if os.path.samefile(shots, output):
-            raise InputError(
-                f"{output}: is also an input, which would be lost; choose another name"
-            )
+    source: Any = shots
+    if is_path(source) and all(map(os.path.exists, (source, output))) and samefile(source, output):
+        raise InputError(f"{output}: is also an input, which would be lost; choose another name")
     with drafted(output) as file:
         file.write(b"shot,decision,posterior_inside\n")
         total, count, score, reading = _write_rows(design, shots, options, truth_unit, file)

@@ -58,7 +58,7 @@ def _cells(values: np.ndarray) -> Cells:
 
 @dataclass(kw_only=True)
 class ArrayTable(Table):
-    """Several `arrays` are one column each. A single one has its fields or last axis for columns."""
+    """Several `arrays` are a column each. A single one has its fields or last axis for columns."""
 
     arrays: list[Stored]
 

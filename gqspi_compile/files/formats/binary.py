@@ -147,7 +147,7 @@ def _hdf5_array(name: str, dataset: Any, limit: int) -> Stored:
         with _as_input_error("HDF5 file"):
             check()
             if not is_reversed:
-                return _decoded(np.asarray(dataset[index]), dataset.attrs)
+                return _decoded(np.asarray(dataset[index]), dataset)
             whole = [
                 slice(i, i + 1) if isinstance(i, int) else i
                 for i in (*index, *[slice(None)] * (dataset.ndim - len(index)))
@@ -158,12 +158,14 @@ def _hdf5_array(name: str, dataset: Any, limit: int) -> Stored:
     return Stored(shape, read, dataset.dtype.names or ())
 
 
-def _decoded(values: np.ndarray, attributes: Any) -> np.ndarray:
+def _decoded(values: np.ndarray, dataset: Any) -> np.ndarray:
     """Apply netCDF's conventions for missing and for scaled values."""
     if values.dtype.kind not in "iuf":
         return values
-    for key in ("_FillValue", "missing_value"):
-        if key in attributes and (missing := np.isin(values, attributes[key])).any():
+    attributes = dataset.attrs
+    marks = [attributes[key] for key in ("_FillValue", "missing_value") if key in attributes]
+    for mark in marks if dataset.fillvalue in (0, 1) else [*marks, dataset.fillvalue]:
+        if (missing := np.isin(values, mark)).any():
             values = np.where(missing, np.nan, values)
     if "scale_factor" in attributes or "add_offset" in attributes:
         scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
@@ -176,6 +178,7 @@ def hdf5_datasets(path: PathLike, limit: int, stack: ExitStack) -> dict[str, Sto
     import h5py
 
     found: dict[str, Stored] = {}
+    scales: set[str] = set()
 
     def visit(name: str, item: Any) -> None:
         if not isinstance(item, h5py.Dataset) or name.startswith("#"):
@@ -188,9 +191,13 @@ def hdf5_datasets(path: PathLike, limit: int, stack: ExitStack) -> dict[str, Sto
         if item.is_virtual or item.shape is not None:
             found[name] = _hdf5_array(name, item, limit)
             _check_count(len(found))
+        if item.is_scale:
+            scales.add(name)
 
     with _as_input_error("HDF5 file"):
         stack.enter_context(h5py.File(path, "r", locking=False)).visititems(visit)
     if not found:
         raise InputError("holds no dataset of its own; links to other files are never followed")
-    return found
+    # The coordinates along an axis are of use only as a column beside a plain list.
+    shapes = {array.shape for name, array in found.items() if name not in scales}
+    return {name: array for name, array in found.items() if array.shape in shapes or not shapes}

@@ -124,10 +124,7 @@ class TextTable(Table):
 
     def _has_blank_row(self, cells: list[str], stride: int) -> bool:
         """Whether a row is nothing but delimiters, as a spreadsheet writes an empty one."""
-        for index in range(self.width):
-            if min(cells[index::stride]).strip(' "\t;,'):
-                return False
-        return True
+        return not any(min(cells[index::stride]).strip(' "\t;,') for index in range(self.width))
 
     def _row_by_row(self, before: int, lines: list[str], needed: int) -> list[str]:
         cells: list[str] = []
@@ -139,7 +136,7 @@ class TextTable(Table):
             row = split_row(line, self.delimiter)
             if len(row) < least:
                 raise InputError(
-                    f"line {number}: has {len(row)} of the {self.width} columns that other rows have"
+                    f"line {number}: has {len(row)} of the {self.width} columns of other rows"
                 )
             if any(row[self.width :]):
                 raise InputError(

@@ -134,6 +134,13 @@ class _Search:
             columns = [_objects(mapping), _objects(mapping.values())]
             yield "/".join(path), self._keyed(columns)
             return
+        is_tally = self.format != "MATLAB file" and self.request.is_label is not None
+        tally = {k: v for k, v in mapping.items() if _KEY.fullmatch(str(k)) and _is_scalar(v)}
+        if is_tally and tally:  # Counts, with remarks among them.
+            yield (
+                "/".join((*path, "keys")),
+                self._keyed(list(map(_objects, (tally, tally.values())))),
+            )
         order = _SHOTS_FIRST if self.request.in_order else _COUNTS_FIRST
         forms = [
             keys[key]
@@ -202,7 +209,7 @@ class _Search:
         return table
 
     def _encoded(self, kind: object, value: Any, path: tuple[str, ...]) -> Found:
-        """What Qiskit's RuntimeEncoder wrote. Only arrays are decoded, and the rest is plain JSON."""
+        """What Qiskit's RuntimeEncoder wrote. Only arrays are decoded: the rest is plain JSON."""
         if kind == "BitArray" and isinstance(value, Mapping):
             self.format, self.bit_order = "Qiskit SamplerV2 result", "qiskit"
             encoded = value.get("array")

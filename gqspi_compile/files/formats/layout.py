@@ -74,6 +74,10 @@ def _delimiter(rows: list[str]) -> str | None:
     return None
 
 
+def _has_familiar_name(line: str) -> bool:
+    return "," in line or is_familiar(line.lstrip("# "))
+
+
 def _commas_are_decimal(rows: list[str], above: str, request: Request) -> bool:
     """Whether rows such as `0,5` hold one number each, rather than two."""
     if not all(_ONE_COMMA.fullmatch(cell) for row in rows for cell in row.split()):
@@ -85,7 +89,8 @@ def _commas_are_decimal(rows: list[str], above: str, request: Request) -> bool:
     if "," in above or request.several_columns:
         return False
     if request.is_label is not None:
-        return bool(above) and all(re.fullmatch(r"[01],0+", row.strip()) for row in rows)
+        is_name = is_familiar(above) or len(above.split()) == 1
+        return is_name and all(re.fullmatch(r"[01],0+", row.strip()) for row in rows)
     firsts = [float(re.sub("[−–]", "-", row.partition(",")[0])) for row in rows]
     could_be_a_table = all("," in row for row in rows) and all(a < b for a, b in pairwise(firsts))
     if above and (is_familiar(above) or not could_be_a_table):
@@ -152,12 +157,14 @@ class _Preamble:
                 break
             stretch.append(number)
         scores = {n: sum(map(is_familiar, self.cells(n))) for n in stretch if self.is_header(n)}
-        allowed = [
-            n
-            for n in scores
-            if n == stretch[0] or (scores[n] and not re.search(r"\b\d", self.lines[n]))
-        ]
-        return max(allowed, key=scores.__getitem__, default=None)
+
+        def is_allowed(number: int) -> bool:
+            if number != stretch[0]:
+                return bool(scores[number]) and not re.search(r"\b\d", self.lines[number])
+            is_title = self.delimiter is None and number < len(self.lines) - 1
+            return bool(scores[number]) or not is_title
+
+        return max(filter(is_allowed, scores), key=scores.__getitem__, default=None)
 
     def damaged_rows(self) -> list[int]:
         """The lines just above the regular rows that look like data, and must not be lost."""
@@ -200,6 +207,8 @@ def layout_of(lines: list[str], request: Request) -> Layout | None:
     first = _first_regular_row(rows, delimiter, is_value)
     data = [line for line in lines[first:] if not is_blank(line)]
     above = next((line for line in reversed(lines[:first]) if line.strip(_PADDING + "#")), "")
+    if above and not (above == lines[first - 1] or _has_familiar_name(above)):
+        above = ""  # A title, set apart.
     try:
         if delimiter == "," and _commas_are_decimal(data, above.lstrip("# "), request):
             delimiter = None
@@ -250,7 +259,7 @@ def _header(preamble: _Preamble, rows: list[list[str]], request: Request) -> tup
         if header is not None or _MISSING.fullmatch(preamble.cells(damaged[-1])[0]):
             return damaged[-1], [] if header is None else preamble.cells(header)
         raise AmbiguityError(
-            f"line {damaged[0] + 1}: {quote(preamble.lines[damaged[0]])} could be a header or a row",
+            f"line {damaged[0] + 1}: {quote(preamble.lines[damaged[0]])} could be a header or data",
             [{"header": True}, {"header": False}],
         )
     if damaged:

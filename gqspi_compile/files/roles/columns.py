@@ -69,6 +69,12 @@ class Column:
         return all(a < b for a, b in pairwise(self.numbers))
 
     @cached_property
+    def rises_evenly(self) -> bool:
+        """As a clock's readings do."""
+        steps = [b - a for a, b in pairwise(self.numbers)]
+        return len(self.numbers) >= _LEAST_RUN and 0 < max(steps) < 1.001 * min(steps)
+
+    @cached_property
     def counts_up(self) -> bool:
         steps = {b - a for a, b in pairwise(self.numbers)}
         return self.is_whole and steps <= {1}

@@ -12,15 +12,19 @@ _MOST_LEVELS = 6
 """A column of outcomes has no more different labels than this, slips included."""
 _MOST_QUBITS = 8
 """A longer row of bare bits is taken for shots, and not for the qubits of one shot."""
+_FEWEST_SHOTS = 3
+"""A row of two could be a shot's number and its bit, or two counts."""
 
 
 def is_all_shots(table: Table, outcomes: Outcomes) -> bool:
     """Whether every entry is a shot: one row of them, or repetitions × shots."""
-    if table.names or table.keyed or table.width < 3:
+    if table.names or table.keyed or table.width < _FEWEST_SHOTS:
         return False
     if outcomes.threshold is not None:
         return table.height == 1 and table.width > _MOST_QUBITS
-    if table.width <= min(table.height or math.inf, _MOST_QUBITS):
+    # A few columns of text, or a tall array, are more likely to be different things.
+    is_wide = table.width > max(table.height or math.inf, _FEWEST_SHOTS) and table.header is None
+    if not (table.height == 1 or is_wide or table.width > _MOST_QUBITS):
         return False
     first = next(table.entries()).columns[0][: 4 * table.width][:10_000]
     return all(outcomes.looks_like(str(cell)) for cell in set(first))
@@ -77,11 +81,17 @@ def _bit_column(table: Table, columns: list[Column], outcomes: Outcomes) -> Colu
 
     data = [column for column in columns if not is_bookkeeping(column)] or columns
     likely = [column for column in data if _could_be_outcomes(column, outcomes)]
-    if len(data) == 1 and not (table.picker == "dataset" and _is_setting(data[0])):
+    # A file of named arrays may hold only notes on the shots, such as the qubits' numbers.
+    is_a_note = table.picker == "dataset" and (
+        data[0].is_named(names.COUNT_LIKE) or _is_setting(data[0])
+    )
+    if len(data) == 1 and is_a_note:
+        raise _pick(table, f"has only {table.title(data[0].index)}, which may not be shots", data)
+    if len(data) == 1:
         return data[0]
     named = [c for c in likely if c.is_named(names.OUTCOME) and _holds_bits(c, outcomes)]
     if len(named) == 1:
-        # Beside a column that is plainly the outcomes, a fixed setting or a raw reading is no rival.
+        # Beside a column that is plainly the outcomes, no fixed setting or raw reading is a rival.
         likely = [
             c
             for c in likely
@@ -108,7 +118,8 @@ def _could_be_measured(column: Column) -> bool:
     if column.is_named(names.COUNT) and column.name not in ("count", "counts"):
         return False
     if column.is_numeric:
-        return not (column.name is None and column.rises and len(column.cells) > 2)
+        is_steady = column.is_constant or (column.name is None and column.rises)
+        return not (is_steady and len(column.cells) > 2)
     return 1 < len(set(column.labels)) <= _MOST_LEVELS
 
 
@@ -117,7 +128,7 @@ def _is_doubtful(column: Column, rivals: list[Column]) -> bool:
     if column.is_named(names.OUTCOME):
         return False
     if _is_setting(column):
-        return bool(rivals) or column.is_constant or str(column.name).endswith("s")
+        return bool(rivals) or column.is_constant
     if column.is_named(names.OUTCOME_LIKE):
         return False
     if len(set(column.labels)) == len(column.labels) > 1:
@@ -133,9 +144,8 @@ def _is_pandas_histogram(columns: list[Column], outcomes: Outcomes) -> bool:
     index, values = columns
     is_distinct = len(set(index.labels)) == len(index.labels)
     is_tally = values.name == "0" or values.is_named(names.COUNT)
-    are_bits = all(map(outcomes.is_level, values.cells)) or all(
-        cell.startswith("0") or len(cell) == len(values.cells[0]) > 1 and outcomes.is_key(cell)
-        for cell in values.cells
+    are_bits = all(map(outcomes.is_level, values.cells)) or any(
+        cell.startswith("0") and outcomes.is_key(cell) for cell in values.cells
     )
     return is_distinct and is_tally and _holds_bits(index, outcomes) and not are_bits
 

@@ -41,9 +41,16 @@ def _unnamed_prior(table: Table, columns: list[Column]) -> dict[str, int]:
         return {"samples": data[0].index}
     values = data[0]
     is_index = values.counts_up and values.numbers[:1] in ([0], [1])
-    if len(columns) > 2 or is_index or not all(column.is_numeric for column in data):
+    # Times are never negative, and samples are seldom exactly zero, as a density's tail is.
+    could_be_times = min(values.numbers, default=0) >= 0 and 0 not in data[1].numbers
+    is_clock = could_be_times and values.is_whole and values.rises_evenly
+    if len(columns) > 2 or is_index or is_clock or not all(column.is_numeric for column in data):
         raise _unknown_prior(table, columns)
-    table.notes.append(f"if column 2 is samples, write :column={data[1].index + 1} after the name")
+    if could_be_times:
+        table.cautions.append(
+            "with no header, two columns are values and their density (if they are times and "
+            f"samples, write :column={data[1].index + 1} after the name)"
+        )
     return {"values": values.index, "density": data[1].index}
 
 
@@ -72,7 +79,7 @@ def prior_roles(table: Table, column: str | None, density: str | None) -> dict[s
         if rest and not densities and density is None:
             # As in `x,y`: an unfamiliar second column is the density only of values in order.
             is_curve = len(rest) == 1 and rest[0].index > values and _is_sorted(found[0])
-            if not is_curve or rest[0].is_named(names.UNCERTAINTY):
+            if not is_curve or rest[0].is_named(names.UNCERTAINTY) or rest[0].rises_evenly:
                 raise _unknown_prior(table, columns)
             densities = rest
     if len(densities) > 1:
