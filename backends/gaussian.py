@@ -1,20 +1,20 @@
 """The probe and the signals as plain Gaussian gates: displacements, squeezes and turns."""
 
 import math
-from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from gqspi_compile.arrays import Reals
+from gqspi_compile.arrays import Complexes, Reals, Values
 from gqspi_compile.circuit import Probe
-from gqspi_compile.signals import kind_of
+from gqspi_compile.signals import ModeGate, SignalKind
+from gqspi_compile.signals.kind import euler
 
-
-class ModeGate(NamedTuple):
-    """D(value) for a real value, exp(value·(a² − a†²)/2), or e^{−i·value·n}."""
-
-    name: Literal["displace", "squeeze", "turn"]
-    value: Any
+_RANGE_POINTS = 1025
+"""Values at which to look for the largest squeeze and displacement that a range holds."""
+_HEADROOM = 1 + 1e-4
+"""Covers a largest size that falls between two of those values."""
+_NO_SQUEEZE = 1e-12
+"""A squeeze below this is rounding in a signal that only turns."""
 
 
 def probe_gates(probe: Probe) -> list[ModeGate]:
@@ -23,52 +23,47 @@ def probe_gates(probe: Probe) -> list[ModeGate]:
     return [gate for gate in gates if probe.squeeze and gate.value]
 
 
-def _euler(matrices: Reals) -> tuple[Reals, Reals, Reals]:
-    """The turn, squeeze and turn, in time order, that map (x, p) as each matrix does."""
-    (a, b), (c, d) = matrices.transpose(1, 2, 0)
-    total, difference = np.arctan2(b - c, a + d), np.arctan2(-b - c, d - a)
-    return (
-        (total + difference) / 2,
-        np.arcsinh(np.hypot(a - d, b + c) / 2),
-        (total - difference) / 2,
-    )
-
-
-def signal_gates(kind: str, beta: float) -> list[ModeGate]:
-    if kind == "displacement":
-        return [ModeGate("displace", -beta / math.sqrt(2))]
-    if kind == "squeeze":
-        return [ModeGate("squeeze", beta)]
-    # The shear's Euler angles in closed form, which is smooth through β = 0.
-    half = math.atan(beta) / 2
-    return [
-        ModeGate("turn", math.pi / 4 - half),
-        ModeGate("squeeze", math.asinh(beta)),
-        ModeGate("turn", -math.pi / 4 - half),
-    ]
-
-
-def tunable_signal_gates(kind: str, betas: Reals, largest: float) -> list[ModeGate]:
-    """The signal for any |β| up to `largest`, with only turns depending on β.
+def tunable_signal_gates(
+    kind: SignalKind, values: Values, value_range: tuple[float, float]
+) -> list[ModeGate]:
+    """The signal for any value in a range, with only turns depending on the value.
 
     A turn between a fixed gate and its inverse sets how much of the gate survives, as in an
     interferometer. Turns are phase gates on qubits, which a simulator can bind as parameters.
     """
-    if kind == "displacement":
-        fixed, half = largest / math.sqrt(8), np.arcsin(np.clip(-betas / largest, -1, 1))
-        name, turns = "displace", (np.pi / 2 - half, 2 * half, -np.pi / 2 - half)
-    else:
-        fixed = float(_euler(kind_of(kind).matrices(np.array([largest])))[1][0]) / 2
-        first, size, last = _euler(kind_of(kind).matrices(betas))
-        sin = np.minimum(np.sinh(size) / math.sinh(2 * fixed), 1)
-        cos, stretch = np.sqrt(1 - sin**2), math.exp(2 * fixed)
-        own = _euler(np.array([[cos, sin * stretch], [-sin / stretch, cos]]).transpose(2, 0, 1))
-        name, turns = "squeeze", (first - own[0], np.arcsin(sin), last - own[2])
-    gates = [
-        ("turn", turns[0]),
-        (name, fixed),
-        ("turn", turns[1]),
-        (name, -fixed),
-        ("turn", turns[2]),
+    across, gates = kind.spanning(*value_range, _RANGE_POINTS), []
+    if not kind.translates:
+        largest = float(euler(kind.matrices(across))[1].max())
+        gates += _tunable_map(kind.matrices(values), _HEADROOM * largest)
+    if largest := float(np.abs(kind.amplitudes(across)).max()):
+        gates += _tunable_displacement(kind.amplitudes(values), _HEADROOM * largest)
+    return gates
+
+
+def _tunable_displacement(amplitudes: Complexes, largest: float) -> list[ModeGate]:
+    half, phase = np.arcsin(np.minimum(np.abs(amplitudes) / largest, 1)), np.angle(amplitudes)
+    return [
+        ModeGate("turn", np.pi / 2 - half + phase),
+        ModeGate("displace", largest / 2),
+        ModeGate("turn", 2 * half),
+        ModeGate("displace", -largest / 2),
+        ModeGate("turn", -np.pi / 2 - half - phase),
     ]
-    return [ModeGate(*gate) for gate in gates]  # type: ignore[arg-type]
+
+
+def _tunable_map(matrices: Reals, largest_squeeze: float) -> list[ModeGate]:
+    first, squeeze, last = euler(matrices)
+    if largest_squeeze < _NO_SQUEEZE:
+        return [ModeGate("turn", first + last)]
+    sin = np.minimum(np.sinh(squeeze) / math.sinh(largest_squeeze), 1)
+    cos, stretch = np.sqrt(1 - sin**2), math.exp(largest_squeeze)
+    # The middle three gates squeeze by the right amount, along axes that the outer turns correct.
+    middle = np.array([[cos, sin * stretch], [-sin / stretch, cos]]).transpose(2, 0, 1)
+    middle_first, _, middle_last = euler(middle)
+    return [
+        ModeGate("turn", first - middle_first),
+        ModeGate("squeeze", largest_squeeze / 2),
+        ModeGate("turn", np.arcsin(sin)),
+        ModeGate("squeeze", -largest_squeeze / 2),
+        ModeGate("turn", last - middle_last),
+    ]

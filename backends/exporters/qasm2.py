@@ -12,15 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqspi_compile import InputError
-from gqspi_compile.arrays import Reals
+from gqspi_compile.arrays import Reals, Values
 from gqspi_compile.circuit import Circuit, QubitGate, Signal
 from gqspi_compile.runner import Export, ExportRequest
 from gqspi_compile.simulation import grid
 
-from .text import heading, literal, u_angles
+from .text import cautions_for_gates, heading, literal, u_angles
 
 MAX_QUBITS = 12
+"""Preparing the probe takes a gate for each of the register's states."""
 _TOLERANCE = 3e-5
+"""How far the grid may move the response: far below what any run on qubits resolves."""
+_SPAN_SHARES = (0.08, 0.118, 0.16, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0)
+"""Widths to try for the grid, as shares of the one that holds every branch in full."""
+_RANGE_CHECKS = 12
 
 
 @dataclass(frozen=True)
@@ -36,18 +41,18 @@ class _Encoding:
         return self.step * (np.arange(2**self.qubits) - (2**self.qubits - 1) / 2)
 
 
-def _encoding(circuit: Circuit, betas: Reals) -> _Encoding:
+def _encoding(circuit: Circuit, betas: Values) -> _Encoding:
     """The fewest qubits on which the response is right at the given β and across the range."""
-    exact, walk = grid.p_zero(circuit, betas), grid.GridRun(circuit, betas, density_only=True)
-    if len(walk.rows) > 1:
+    exact, run = grid.p_zero(circuit, betas), grid.GridRun(circuit, betas, density_only=True)
+    if len(run.rows) > 1:
         raise InputError("qasm2 cannot hold a thermal probe when kicks act along both quadratures")
-    widest = walk.x[-1]
+    widest = run.x[-1]
     for qubits in range(1, MAX_QUBITS + 1):
         trials = []
-        for share in (0.08, 0.118, 0.16, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0):
+        for share in _SPAN_SHARES:
             step = 2 * share * widest / (2**qubits - 1)
-            walk.regrid(2**qubits, step)
-            trials.append(_Encoding(qubits, step, float(np.abs(walk.p_zero() - exact).max())))
+            run.regrid(2**qubits, step)
+            trials.append(_Encoding(qubits, step, float(np.abs(run.p_zero() - exact).max())))
         if (best := min(trials, key=lambda trial: trial.error)).error < _TOLERANCE:
             return best
     raise InputError(f"this oscillator needs more than the limit of {MAX_QUBITS} qubits in qasm2")
@@ -90,15 +95,15 @@ def _couple(weights: Reals) -> Iterator[str]:
         yield from (f"cx m[{k}], q[0];", f"rz({literal(weight)}) q[0];", f"cx m[{k}], q[0];")
 
 
-def _gates(circuit: Circuit, beta: float, encoding: _Encoding) -> Iterator[str]:
-    n, walk = encoding.qubits, grid.GridRun(circuit, np.array([beta]))
+def _gates(circuit: Circuit, beta: complex, encoding: _Encoding) -> Iterator[str]:
+    n, run = encoding.qubits, grid.GridRun(circuit, np.array([beta]))
     x_bits = encoding.step * 2.0 ** np.arange(n)
     p_bits = (
         2 * np.pi / (2**n * encoding.step) * np.append(2.0 ** np.arange(n - 1), -(2.0 ** (n - 1)))
     )
     yield from _prepare(grid.probe_states(circuit.probe, encoding.x, density_only=True)[0])
     in_p = False
-    for op, (step, _) in zip(circuit.elementary, walk.plan, strict=True):
+    for op, (step, _) in zip(circuit.elementary, run.plan, strict=True):
         if isinstance(op, QubitGate):
             yield f"u3({', '.join(map(literal, u_angles(op)))}) q[0];"
         elif isinstance(op, Signal):
@@ -119,7 +124,8 @@ def _gates(circuit: Circuit, beta: float, encoding: _Encoding) -> Iterator[str]:
 def export(request: ExportRequest) -> Export:
     if request.beta is None:
         raise InputError("qasm2 has no inputs, so it needs a value of beta")
-    checks = np.append(np.linspace(*request.beta_range, 12), request.beta)
+    across = request.circuit.signal_kind.spanning(*request.beta_range, _RANGE_CHECKS)
+    checks = np.append(across, request.beta)
     encoding = _encoding(request.circuit, checks)
     gates = list(_gates(request.circuit, request.beta, encoding))
     lines = [
@@ -137,4 +143,4 @@ def export(request: ExportRequest) -> Export:
         "two_qubit_gates": sum(gate.startswith(("cx ", "cu1(")) for gate in gates),
         "encoding_error": encoding.error,
     }
-    return Export("\n".join(lines) + "\n", details)
+    return Export("\n".join(lines) + "\n", details, cautions_for_gates(request))

@@ -1,40 +1,50 @@
 """OpenQASM 3 in hybridlane's strict dialect: polar arguments, and the mode declared as a qubit."""
 
 import cmath
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from gqspi_compile import InputError
 from gqspi_compile.circuit import CD, ECD, Op, PhaseZ, QubitGate, Signal, Turn
 from gqspi_compile.runner import Export, ExportRequest
+from gqspi_compile.signals import ModeGate, SignalKind
 
-from ..gaussian import ModeGate, probe_gates, signal_gates
-from .text import heading, literal, starts_cold, u_angles
+from ..gaussian import probe_gates
+from .text import (
+    cautions_for_gates,
+    comment,
+    heading,
+    literal,
+    open_inputs,
+    starts_cold,
+    u_angles,
+    unscaled_kicks,
+)
 
-_OPEN_SIGNALS = {
-    "displacement": ["cv_d(beta / sqrt(2.0), pi) m[0];"],
-    "squeeze": ["cv_sq(beta, 0.0) m[0];"],
-    "quadratic": [
-        "cv_r(pi / 4.0 - arctan(beta) / 2.0) m[0];",
-        "cv_sq(log(beta + sqrt(beta * beta + 1.0)), 0.0) m[0];",
-        "cv_r(-pi / 4.0 - arctan(beta) / 2.0) m[0];",
-    ],
-}
+_DIALECT = "hybridlane's; Qiskit's importer and others made for qubits do not load it"
 
 
 def _mode_line(gate: ModeGate) -> str:
     if gate.name == "turn":
         return f"cv_r({literal(gate.value)}) m[0];"
-    name, if_negative = {"displace": ("cv_d", math.pi), "squeeze": ("cv_sq", math.pi / 2)}[
-        gate.name
-    ]
-    return f"{name}({literal(abs(gate.value))}, {literal(if_negative * (gate.value < 0))}) m[0];"
+    size, phase = cmath.polar(gate.value + 0j)
+    if gate.name == "squeeze":
+        return f"cv_sq({literal(size)}, {literal(phase / 2)}) m[0];"
+    return f"cv_d({literal(size)}, {literal(phase)}) m[0];"
+
+
+def _signal_lines(kind: SignalKind, value: complex | None) -> Iterable[str]:
+    if value is not None:
+        return map(_mode_line, kind.gates(value))
+    if not kind.open_qasm:
+        raise InputError(f"give beta: qasm3 cannot leave the size of a {kind.name} signal open")
+    return kind.open_qasm
 
 
 def _cd_line(alpha: complex) -> str:
     return f"cv_cd({', '.join(map(literal, cmath.polar(alpha)))}) q[0], m[0];"
 
 
-def _lines(op: Op, beta: float | None) -> Iterator[str]:
+def _lines(op: Op, beta: complex | None) -> Iterator[str]:
     match op:
         case PhaseZ(angle):
             yield f"rz({literal(angle)}) q[0];"
@@ -50,10 +60,14 @@ def _lines(op: Op, beta: float | None) -> Iterator[str]:
             yield _mode_line(ModeGate("turn", angle))
         case Signal(kind):
             yield f"// signal begins ({kind}): on hardware, nature applies this"
-            yield from (
-                _OPEN_SIGNALS[kind] if beta is None else map(_mode_line, signal_gates(kind, beta))
-            )
+            yield from _signal_lines(op.action, beta)
             yield "// signal ends"
+
+
+def _inputs(request: ExportRequest) -> Iterator[str]:
+    if request.beta is None:
+        yield comment(f"inputs: {open_inputs(request)}")
+        yield from (f"input float[64] {name};" for name in request.circuit.signal_kind.qasm_inputs)
 
 
 def export(request: ExportRequest) -> Export:
@@ -62,12 +76,20 @@ def export(request: ExportRequest) -> Export:
         'include "stdgates.inc";',
         'include "cvstdgates.inc";',
         *heading(request),
-        *["input float[64] beta;"] * (request.beta is None),
+        f"// The dialect is {_DIALECT}.",
+        *_inputs(request),
         "qubit[1] q;",
         "qubit[1] m;",
         "bit[1] c;",
+        # The specification leaves the first state of every qubit undefined.
+        "reset q[0];",
+        "reset m[0];",
         *map(_mode_line, probe_gates(request.circuit.probe)),
         *(line for op in request.circuit.ops for line in _lines(op, request.beta)),
         "c[0] = measure q[0];",
     ]
-    return Export("\n".join(lines) + "\n", cautions=starts_cold(request))
+    details = {"dialect": _DIALECT}
+    if request.beta is None:
+        details["inputs"] = open_inputs(request)
+    cautions = cautions_for_gates(request) + unscaled_kicks(request) + starts_cold(request)
+    return Export("\n".join(lines) + "\n", details, cautions)

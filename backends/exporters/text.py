@@ -5,6 +5,12 @@ import math
 from gqspi_compile.circuit import QubitGate, Rotate
 from gqspi_compile.runner import ExportRequest
 
+GATES_NOT_PULSES = (
+    "this holds ideal gates, but the design and its error are for the device's own waveforms; "
+    "pulses that are built elsewhere can err much more. The formats waveforms, openpulse and seqc "
+    "hold the design's own"
+)
+
 
 def u_angles(gate: QubitGate) -> tuple[float, float, float]:
     """The arguments of the U gate that equals `gate` up to a phase."""
@@ -26,12 +32,36 @@ def comment(text: str) -> str:
 
 def heading(request: ExportRequest) -> list[str]:
     """The comments that say what a file is."""
-    signal = "" if request.beta is None else f", beta = {request.beta!r}"
+    signal = "" if request.beta is None else f", {request.signal_text or request.beta}"
     return [
         *[comment(f"title: {request.title}")] * bool(request.title),
-        f"// gqspi-compile: {request.circuit.signal} signal{signal}",
+        comment(f"gqspi-compile: {request.circuit.signal} signal{signal}"),
         f"// The measured bit {request.circuit.inside} means inside.",
     ]
+
+
+def open_inputs(request: ExportRequest) -> str:
+    """What the inputs of a file with an open signal mean. They are never in the lab's units."""
+    kind = request.circuit.signal_kind
+    names = " and ".join(kind.qasm_inputs)
+    if kind.is_complex:
+        names += " (in radians) of the coherent amplitude alpha"
+    return f"{names}; {request.units_text}" if request.units_text else names
+
+
+def cautions_for_gates(request: ExportRequest) -> tuple[str, ...]:
+    """What the user of a format that holds gates should know of the device."""
+    return () if request.circuit.pulsed_on is None else (GATES_NOT_PULSES,)
+
+
+def unscaled_kicks(request: ExportRequest) -> tuple[str, ...]:
+    """The caution for a format whose kicks have one defined size, so that no scale is applied."""
+    if request.device is None or request.device.kick_scale == 1:
+        return ()
+    return (
+        f"the device's kick_scale of {request.device.kick_scale:g} is applied only by the jaqal "
+        "format; this file states the kicks that the oscillator must really get",
+    )
 
 
 def starts_cold(request: ExportRequest) -> tuple[str, ...]:

@@ -18,10 +18,16 @@ from .shared import (
 @click.command("export")
 @click.argument("source", metavar="DESIGN.json")
 @click.option(
-    "--format", "name", metavar="F", required=True, help="qasm3, qasm2, qpy, jaqal or ecd."
+    "--format",
+    "name",
+    metavar="F",
+    required=True,
+    help="Gates: qasm3, qasm2, qpy, jaqal or ecd. Pulses: waveforms, openpulse or seqc.",
 )
 @click.option(
-    "--beta", metavar="B", help="Write in a signal of this size. Otherwise it stays open."
+    "--beta",
+    metavar="B",
+    help="Write in this signal, in the design's units. Otherwise it stays open.",
 )
 @problem_options("device")
 @output_option("FILE", "The file to write.")

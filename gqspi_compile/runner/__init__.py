@@ -1,8 +1,18 @@
 """Using a design: simulated shots, measured shots, and files for other tools."""
 
+from .each import decide_each
 from .exporting import Export, ExportRequest, export
 from .measured import decide
-from .plugins import Sampler
+from .sampler import Sampler
 from .simulated import run_shots, run_trials
 
-__all__ = ["Export", "ExportRequest", "Sampler", "decide", "export", "run_shots", "run_trials"]
+__all__ = [
+    "Export",
+    "ExportRequest",
+    "Sampler",
+    "decide",
+    "decide_each",
+    "export",
+    "run_shots",
+    "run_trials",
+]

@@ -1,11 +1,12 @@
 """Checks of the arguments that every use of a design shares."""
 
+from typing import Any
+
 from ..design import Design
 from ..errors import InputError, quote
-from ..files.numbers import to_number
-from ..files.schema import named, within
-from ..problem.priors import MAX_BETA
-from ..problem.rules import MAX_NONLINEAR_BETA
+from ..files.schema import named
+from ..problem.priors import Interval
+from ..signals import SignalKind
 
 
 def checked_design(design: object) -> Design:
@@ -14,6 +15,22 @@ def checked_design(design: object) -> Design:
     return design
 
 
-def checked_beta(design: Design, beta: object) -> float:
-    limit = MAX_NONLINEAR_BETA.get(design.problem.signal, MAX_BETA)
-    return named("beta", lambda: within(to_number(beta, kappa=design.kappa), -limit, limit))
+def checked_beta(design: Design, beta: object) -> Any:
+    """The value, a real β or a complex α, of one signal that is given in the problem's units."""
+    units, limit = design.problem.signal_units, design.problem.signal_kind.limit
+
+    def parsed() -> Any:
+        value = units.parse(beta, design.kappa)
+        if not abs(value) <= limit:
+            raise InputError(
+                f"must be at most {units.format_width(limit)} in size, but was {quote(beta)}"
+            )
+        return value
+
+    return named("beta", parsed)
+
+
+def span_of(kind: SignalKind, value: Any) -> Interval:
+    """The range that holds just this value. For a complex signal a range is of sizes."""
+    end = abs(value) if kind.is_complex else value
+    return end, end

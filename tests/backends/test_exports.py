@@ -1,23 +1,25 @@
 """Each export is read back with its target's own parser, and replayed."""
 
+import json
 import math
-import operator
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import openqasm3
 import pytest
-import qutip
 from openqasm3 import ast
 from qiskit import qasm2
 from qiskit.quantum_info import Statevector
+from replays import parsed_jaqal, replay_ecd, replay_jaqal, replay_qasm3
 
 import gqspi_compile as gq
 
-from cases import vector_design
+from cases import ROOT, vector_design
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:the size and sign")
 INSTANT = {"entangler_time": "0 s", "rotation_time": "0 s"}
 CASES = {
     "plain": {},
@@ -45,40 +47,6 @@ def exported(design, tmp_path, name, beta=None):
     return tmp_path / name, details
 
 
-def value_of(node, beta):
-    operators = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-    match node:
-        case ast.FloatLiteral():
-            return node.value
-        case ast.Identifier():
-            return {"pi": math.pi, "beta": beta}[node.name]
-        case ast.UnaryExpression():
-            return -value_of(node.expression, beta)
-        case ast.FunctionCall():
-            return getattr(np, node.name.name)(value_of(node.arguments[0], beta))
-    return operators[node.op.name](value_of(node.lhs, beta), value_of(node.rhs, beta))
-
-
-def replay_qasm3(text, beta=None):
-    import hybridlane as hqml
-    import pennylane as qml
-
-    gates = {
-        "u3": qml.U3, "rz": qml.RZ, "h": qml.Hadamard, "x": qml.PauliX, "cv_r": hqml.Rotation,
-        "cv_d": hqml.Displacement, "cv_sq": hqml.Squeezing, "cv_cd": hqml.ConditionalDisplacement,
-    }  # fmt: skip
-
-    @qml.qnode(qml.device("default.hybrid", fock_level=64))
-    def circuit():
-        for gate in openqasm3.parse(text).statements:
-            if isinstance(gate, ast.QuantumGate):
-                arguments = [value_of(argument, beta) for argument in gate.arguments]
-                gates[gate.name.name](*arguments, wires=[wire.name.name for wire in gate.qubits])
-        return hqml.expval(qml.Z("q"))
-
-    return (1 + float(circuit())) / 2
-
-
 def inside(design, p_zero):
     return 1 - p_zero if design.circuit.inside else p_zero
 
@@ -92,7 +60,7 @@ def test_qasm3_replays_on_hybridlane(design, beta, tmp_path):
     assert inside(design, replay_qasm3(fixed)) == pytest.approx(design.response(beta), abs=1e-6)
     open_ = exported(design, tmp_path, "qasm3")[0].read_text()
     assert "input float[64] beta;" in open_
-    assert inside(design, replay_qasm3(open_, beta)) == pytest.approx(
+    assert inside(design, replay_qasm3(open_, beta=beta)) == pytest.approx(
         design.response(beta), abs=1e-6
     )
 
@@ -127,31 +95,14 @@ for name, values in (("fixed", []), ("open", [1600])):
     )
 
 
-def pulse(axis, angle):
-    return (-0.5j * angle * (np.cos(axis) * qutip.sigmax() + np.sin(axis) * qutip.sigmay())).expm()
-
-
-def p_zero_after(steps, levels=64):
-    state = qutip.basis([2, levels], [0, 0])
-    for step in steps:
-        state = step @ state
-    return state.ptrace(0).full()[0, 0].real
-
-
 @designs("plain", "echoed", "along x", "free")
 def test_the_ecd_table_replays(design, tmp_path):
-    table, steps = np.load(exported(design, tmp_path, "ecd")[0]), []
-    for i, (b, phi, theta) in enumerate(
-        zip(table["betas"], table["phis"], table["thetas"], strict=True)
-    ):
-        if i == table["signal_index"]:
-            steps.append(qutip.qeye(2) & qutip.displace(64, -1.1 / np.sqrt(2)))
-        steps.append(pulse(phi, theta) & qutip.qeye(64))
-        if b != 0:
-            half = qutip.create(2) & qutip.displace(64, b / 2)
-            steps.append(half + half.dag())
+    path, details = exported(design, tmp_path, "ecd")
+    table = np.load(path)
     assert (table["betas"][-1], table["inside"]) == (0, design.circuit.inside)
-    assert inside(design, p_zero_after(steps)) == pytest.approx(design.response(1.1), abs=1e-8)
+    assert "final_disp=False" in details["build_with"]
+    p_zero = replay_ecd(table, -1.1 / np.sqrt(2))
+    assert inside(design, p_zero) == pytest.approx(design.response(1.1), abs=1e-8)
 
 
 def test_kicks_that_a_pulse_builder_would_drop_are_warned_of(paper, tmp_path):
@@ -159,42 +110,69 @@ def test_kicks_that_a_pulse_builder_would_drop_are_warned_of(paper, tmp_path):
         exported(paper, tmp_path, "ecd")
 
 
-def parsed_jaqal(text):
-    from hybridlane.devices.sandia_qscout import jaqal
-    from jaqalpaq.parser import parse_jaqal_string
-
-    known = jaqal.get_boson_gate_defs() | jaqal.get_qubit_gate_defs()
-    return parse_jaqal_string(text, autoload_pulses=False, inject_pulses=known).body.statements
-
-
 @designs("plain", "along x", "free")
 def test_jaqal_parses_and_replays(design, tmp_path):
-    first, *gates, last = parsed_jaqal(exported(design, tmp_path, "jaqal", 1.1)[0].read_text())
-    assert (first.name, last.name) == ("prepare_all", "measure_all")
-    steps = []
-    for gate in gates:
-        qubit, *values = gate.parameters.values()
-        if gate.name in ("R", "Rz"):
-            turn = (
-                pulse(*values) if gate.name == "R" else (-0.5j * values[0] * qutip.sigmaz()).expm()
-            )
-            steps.append(turn & qutip.qeye(64))
-            continue
-        axis = (
-            qutip.qeye(2)
-            if qubit.alias_index
-            else {"zCD": qutip.sigmaz(), "xCD": qutip.sigmax()}[gate.name]
-        )
-        push = complex(*values[2:]) * qutip.create(64)
-        steps.append((axis & (push - push.dag())).expm())
-    assert inside(design, p_zero_after(steps)) == pytest.approx(design.response(1.1), abs=1e-8)
+    text = exported(design, tmp_path, "jaqal", 1.1)[0].read_text()
+    assert inside(design, replay_jaqal(text)) == pytest.approx(design.response(1.1), abs=1e-8)
+
+
+def test_jaqal_says_where_the_answer_stands_and_that_its_scale_is_unconfirmed(kicked, cli, saved):
+    kicked.save("design.json")
+    status, out, err = cli("export", "design.json", "--format", "jaqal", "-o", "trap.jaqal")
+    comments = " ".join(Path("trap.jaqal").read_text().replace("//", "").split())
+    assert status == 0
+    for text in (comments, out + err):
+        for fact in ("q[0], the leftmost", "unconfirmed", "half of that", "kick_scale"):
+            assert fact in text
+    command = re.search(r"gqspi (decide .*)", out).group(1).split()
+    results = saved('{"10": 70, "01": 30}', "results.json")
+    names = {"DESIGN.json": "design.json", "RESULTS": results}
+    decided = json.loads(cli(*(names.get(word, word) for word in command), "--json").out)
+    assert decided["inside_count"] == (70 if kicked.circuit.inside else 30)
+
+
+@pytest.mark.parametrize("scale", [0.47, -1.3])
+def test_jaqal_allows_for_the_traps_own_scale(scale, free, tmp_path):
+    design = free.under(device={**INSTANT, "entangler": "cd-x", "kick_scale": scale})
+    text = exported(design, tmp_path, "jaqal")[0].read_text()
+    p_zero = replay_jaqal(text, amplitude=-1.1 / np.sqrt(2), scale=scale)
+    assert inside(design, p_zero) == pytest.approx(free.response(1.1), abs=1e-8)
+    text = exported(design, tmp_path, "jaqal", 1.1)[0].read_text()
+    assert replay_jaqal(text, scale=scale) == pytest.approx(p_zero, abs=1e-8)
+    with pytest.warns(gq.GqspiWarning, match="applied only by the jaqal format"):
+        exported(design, tmp_path, "qasm3")
+
+
+@pytest.mark.parametrize("scale", [1.0, 0.5, -0.47])
+def test_the_documented_recipe_measures_the_scale(scale):
+    page = (ROOT / "docs" / "exports.md").read_text("utf-8")
+    program = re.search(r"```text\n(from Calibration.*?)```", page, re.DOTALL).group(1)
+    ones = 1 - replay_jaqal(program, scale=scale, first_level=3)
+    assert np.arcsin(2 * ones - 1) == pytest.approx(scale**2)
+    program = re.sub("zCD.*", "// signal begins", program)
+    ones = 1 - replay_jaqal(program, scale=scale, amplitude=0.3)
+    assert np.arcsin(2 * ones - 1) / (2 * 0.3) == pytest.approx(scale)
+
+
+def test_qasm3_resets_both_wires_before_any_gate(kicked, tmp_path):
+    path, details = exported(kicked, tmp_path, "qasm3")
+    acts = ast.QuantumGate | ast.QuantumReset
+    statements = [s for s in openqasm3.parse(path.read_text()).statements if isinstance(s, acts)]
+    assert [reset.qubits.name.name for reset in statements[:2]] == ["q", "m"]
+    assert "do not load it" in details["dialect"]
+
+
+def test_qpy_names_the_qiskit_that_it_needs(kicked, tmp_path):
+    path, details = exported(kicked, tmp_path, "qpy", 1.0)
+    version, major, minor, patch = path.read_bytes()[6:10]
+    assert details["needs"] == f"Qiskit {major}.{minor}.{patch} or later (QPY version {version})"
 
 
 def test_tiny_numbers_and_hostile_titles_still_parse(tmp_path):
     design = vector_design(kappa=math.sqrt(2) * 1e-5, title="x\nreset q; */ /* \u2028measure_all é")
     assert len(parsed_jaqal(exported(design, tmp_path, "jaqal", 1e-5)[0].read_text())) < 25
     program = openqasm3.parse(exported(design, tmp_path, "qasm3", 1e-5)[0].read_text())
-    assert not any(isinstance(statement, ast.QuantumReset) for statement in program.statements)
+    assert sum(isinstance(statement, ast.QuantumReset) for statement in program.statements) == 2
     assert (
         "reset"
         not in qasm2.load(exported(design, tmp_path, "qasm2", 1e-5)[0], strict=True).count_ops()

@@ -15,7 +15,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Kraus
 
 from gqspi_compile.arrays import Complexes, Reals
-from gqspi_compile.circuit import Decay
+from gqspi_compile.circuit import Decay, QubitGate
 from gqspi_compile.simulation.noisy.channels import ladder_kraus, qubit_kraus
 
 from ...exporters.text import u_angles
@@ -60,25 +60,30 @@ def _damping_channels(decay: Decay, cutoff: int) -> list[list[Reals]]:
 class Builder:
     """Holds the circuit, and a fresh parameter for each value that differs between shots."""
 
+    keeps_gate_class = False
+    """Whether the library keeps its own class of gate. Aer runs plain matrices without it."""
+
     def __init__(self, steps: Iterable[Step], cutoff: int) -> None:
         modes, qubits = (
             QumodeRegister(1, cutoff.bit_length() - 1, name="m"),
             QuantumRegister(1, "q"),
         )
         registers = modes, qubits, ClassicalRegister(1, "c")
-        self.circuit = c = CVCircuit(*registers, force_parameterized_unitary_gate=False)
+        self.circuit = c = CVCircuit(
+            *registers, force_parameterized_unitary_gate=self.keeps_gate_class
+        )
         c.ops = DenseOperators()
         self.mode, self.qubit, self.cutoff = modes[0], qubits[0], cutoff
         self.parameters: list[Parameter] = []
         # Bosonic Qiskit's squeeze and rotation have the opposite signs to ours.
         gates: dict[str, Callable[[Any], Any]] = {
-            "rotate": lambda op: c.u(*u_angles(op), self.qubit),
-            "rz": lambda angle: c.rz(angle, self.qubit),
+            "rotate": self.rotate,
+            "rz": self.rotate_about_z,
             "cd": lambda alpha: c.cv_c_d(alpha, self.mode, self.qubit),
             "displace": lambda alpha: c.cv_d(alpha, self.mode),
             "squeeze": lambda r: c.cv_sq(-r, self.mode),
             "turn": lambda angle: c.cv_r(-angle, self.mode),
-            "relaxation": lambda decay: c.append(Kraus(qubit_kraus(decay)), [self.qubit]),
+            "relaxation": lambda decay: self.add_channel(qubit_kraus(decay), [self.qubit]),
             "damping": self._damp,
             "thermal": self._heat,
         }
@@ -96,17 +101,26 @@ class Builder:
                 gates[name](value)
                 made[name, value] = c.data[start:]
 
+    def rotate(self, gate: QubitGate) -> None:
+        self.circuit.u(*u_angles(gate), self.qubit)
+
+    def rotate_about_z(self, angle: Any) -> None:
+        self.circuit.rz(angle, self.qubit)
+
+    def add_channel(self, operators: list[Any], wires: list[Any]) -> None:
+        self.circuit.append(Kraus(operators), wires)
+
     def _damp(self, decay: Decay) -> None:
         # The library's PhotonLossNoisePass is wrong on a gate that also touches the qubit.
         for operators in _damping_channels(decay, self.cutoff):
-            self.circuit.append(Kraus(operators), self.mode)
+            self.add_channel(operators, self.mode)
 
     def _heat(self, photons: float) -> None:
         """From the vacuum. The weights fall geometrically, so the level's bits are independent."""
         for place, wire in enumerate(self.mode):
             odds = (photons / (1 + photons)) ** 2**place
             flips = np.array([np.eye(2), np.sqrt(odds) * np.eye(2)[::-1]]) / np.sqrt(1 + odds)
-            self.circuit.append(Kraus(list(flips)), [wire])
+            self.add_channel(list(flips), [wire])
 
     def bindings(self, steps: Iterable[Step]) -> dict[Parameter, list[float]]:
         """The parameters' values, from steps of the same shape as those that were built."""

@@ -1,41 +1,46 @@
 """Choose a frame and a cutoff that are confirmed to be right, and sample on Qiskit Aer."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from bosonic_qiskit import CVCircuit
-from qiskit.circuit import Parameter
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 
-from gqspi_compile import Design, InputError
-from gqspi_compile.arrays import Counts, Reals
+from gqspi_compile import InputError
+from gqspi_compile.arrays import Counts, Reals, Values
 from gqspi_compile.circuit import Circuit, Decay, Measure
 from gqspi_compile.errors import warn
 from gqspi_compile.files.schema import named, to_whole
 from gqspi_compile.runner import Sampler
-from gqspi_compile.runner.arguments import checked_beta
 from gqspi_compile.simulation import response_of
 from gqspi_compile.simulation.noisy.channels import with_merged_decay
 from gqspi_compile.simulation.noisy.density import Evolution
 
-from ..basis import frame_and_levels, too_low
+from ..basis import check_modelled, frame_and_levels, too_low
 from .build import Builder
-from .steps import is_random, steps_of
+from .steps import DECAY_RATES, Step, is_random, many_signals, one_signal, steps_of
 
 MAX_CUTOFF = 1024
+"""Aer holds each gate as a dense matrix, of 64 MB at this size."""
 _QUICK_LABORATORY = 256
+"""Up to this many levels, one signal is a real gate and the mode's state is the physical one."""
 _SLOW_UNDER_NOISE = 512
 _TOLERANCE = 2e-7
+"""How closely the truncated circuit must agree with a simulator that has no such cutoff."""
 
 
 class BosonicQiskitSampler(Sampler):
     """`frame` and `cutoff` are chosen unless given, and confirmed either way.
 
-    One β runs in the laboratory frame, with the real signal gate, if 256 levels hold it. Many β,
-    a larger one, or noise take the displaced frame, which only a displacement signal has.
+    One real β runs in the laboratory frame, with the real signal gate, if 256 levels hold it.
+    Many β, a larger one, a complex signal or noise take the displaced frame, which only a
+    displacement has. Values that differ from shot to shot are bound to parameters of one circuit.
     """
+
+    takes_complex = True
 
     def __init__(
         self,
@@ -45,9 +50,10 @@ class BosonicQiskitSampler(Sampler):
         frame: str | None = None,
         cutoff: int | None = None,
     ) -> None:
+        check_modelled(circuit, "bosonic-qiskit", DECAY_RATES)
         self._circuit, self._range = circuit, beta_range
         self._mixed = circuit.decays or circuit.probe.thermal > 0
-        self._checks = np.unique(np.linspace(*beta_range, 5))
+        self._checks = circuit.signal_kind.spanning(*beta_range, 5)
         if cutoff is not None:
             cutoff = named("cutoff", to_whole, cutoff, 2, MAX_CUTOFF)
             if cutoff & (cutoff - 1):
@@ -84,12 +90,13 @@ class BosonicQiskitSampler(Sampler):
         self._sampled = self._runnable.copy()
         self._sampled.measure(self._builder.qubit, 0)
 
-    def _steps(self, betas: Reals, rng: np.random.Generator) -> Any:
-        low, high = self._range
-        beta = low if low == high else betas
-        return steps_of(
-            self._circuit, self.frame, beta, max(-low, high), lambda: rng.normal(size=len(betas))
-        )
+    def _steps(self, betas: Values, rng: np.random.Generator) -> Iterator[Step]:
+        kind = self._circuit.signal_kind
+        if len(self._checks) == 1:
+            arrival = one_signal(kind, self._checks[0].item(), self.frame)
+        else:
+            arrival = many_signals(kind, betas, self._range, self.frame)
+        return steps_of(self._circuit, arrival, lambda: rng.normal(size=len(betas)))
 
     def _converged(self) -> bool:
         """Build at the present cutoff, and compare with a route that has no such cutoff."""
@@ -105,12 +112,12 @@ class BosonicQiskitSampler(Sampler):
             evolution = Evolution(
                 with_merged_decay(circuit), circuit.probe, self.frame, self.cutoff
             )
-            own, tolerance = circuit.p_inside(evolution.p_zero(self._checks)[0]), 10 * _TOLERANCE
+            own, tolerance = circuit.p_inside(evolution(self._checks)), 10 * _TOLERANCE
         reference = response_of(circuit, *self._range)(self._checks)
         return bool(np.abs(own - reference).max() < tolerance)
 
     def _run(
-        self, circuit: CVCircuit, betas: Reals, rng: np.random.Generator, **options: Any
+        self, circuit: CVCircuit, betas: Values, rng: np.random.Generator, **options: Any
     ) -> list[Any]:
         """The data of each experiment, one for each β, or one in all if nothing is bound."""
         if self._builder.parameters:
@@ -122,7 +129,7 @@ class BosonicQiskitSampler(Sampler):
             raise RuntimeError(f"Qiskit Aer failed: {result.status}")
         return [experiment.data for experiment in result.results]
 
-    def probability(self, betas: Reals) -> Reals | None:
+    def probability(self, betas: Values) -> Reals | None:
         if self._mixed or self._circuit.drifts:
             return None
         probed = self._runnable.copy()
@@ -133,7 +140,7 @@ class BosonicQiskitSampler(Sampler):
         ]
         return self._circuit.p_inside(np.broadcast_to(found, betas.shape))
 
-    def sample(self, betas: Reals, shots: int, rng: np.random.Generator) -> Counts:
+    def sample(self, betas: Values, shots: int, rng: np.random.Generator) -> Counts:
         if shots > 1 and is_random(self._circuit):
             each = np.repeat(betas, shots)
             parts = np.split(each, range(self.batch_size, len(each), self.batch_size))
@@ -162,45 +169,3 @@ def _without_dephasing(circuit: Circuit) -> list[Any]:
     return [
         replace(op, dephasing=0.0) if isinstance(op, Decay) else op for op in circuit.elementary
     ]
-
-
-def cvcircuit_of(
-    circuit: Circuit,
-    beta: float | None,
-    beta_range: tuple[float, float],
-    frame: str | None = None,
-    cutoff: int | None = None,
-) -> CVCircuit:
-    """The unmeasured circuit, whose metadata names its frame, its cutoff and the inside bit."""
-    if beta is None and (circuit.signal != "displacement" or frame not in (None, "displaced")):
-        raise InputError(
-            "give beta: it can stay a parameter only for a displacement, in the displaced frame"
-        )
-    span = beta_range if beta is None else (beta, beta)
-    sampler = BosonicQiskitSampler(circuit, span, frame=frame, cutoff=cutoff)
-    built = Builder(
-        steps_of(circuit, sampler.frame, Parameter("beta") if beta is None else beta),
-        sampler.cutoff,
-    ).circuit
-    built.metadata = {**sampler.details, "inside": circuit.inside}
-    return built
-
-
-def to_cvcircuit(
-    design: Design,
-    *,
-    beta: float | None = None,
-    frame: str | None = None,
-    cutoff: int | None = None,
-    measure: bool = True,
-) -> CVCircuit:
-    """The design's gates, without random noise, on the mode `m`, the qubit `q` and the bit `c`.
-
-    Without `beta`, a displacement stays the parameter `beta`, in the displaced frame. The
-    circuit's `metadata` names its frame, its confirmed cutoff and the bit that means "inside".
-    """
-    beta = None if beta is None else checked_beta(design, beta)
-    built = cvcircuit_of(design.executed.noiseless(), beta, design.problem.support, frame, cutoff)
-    if measure:
-        built.measure(built.qubits[-1], 0)
-    return built

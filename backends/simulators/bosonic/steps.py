@@ -1,19 +1,67 @@
 """A circuit as the steps that Bosonic Qiskit will take, in one frame, for given signals."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from qiskit.circuit import Parameter
 
+from gqspi_compile.arrays import Values
 from gqspi_compile.circuit import CD, Circuit, Decay, QubitGate, Turn
-from gqspi_compile.simulation.fock import FrameName, kick_phase
+from gqspi_compile.signals import SignalKind
+from gqspi_compile.simulation.fock import FrameName
 from gqspi_compile.simulation.noisy.channels import with_merged_decay
 
-from ...gaussian import probe_gates, signal_gates, tunable_signal_gates
+from ...gaussian import probe_gates, tunable_signal_gates
 
 Step = tuple[str, Any]
 """A name and a value. An array stands for a value that differs from shot to shot."""
+
+DECAY_RATES = ("loss", "heating", "dephasing", "relaxation", "excitation", "qubit_dephasing")
+"""The fields of `Decay` that the steps carry out."""
+
+
+class Tracked(NamedTuple):
+    """A signal that the displaced frame carries in place of a gate: its coherent amplitude.
+
+    Each part is a number, an array with one number for each shot, or an expression in parameters.
+    """
+
+    real: Any
+    imag: Any
+
+
+Arrival = Tracked | Iterable[Step]
+"""What happens where the signal stands: the frame takes it up, or gates apply it."""
+
+
+def one_signal(kind: SignalKind, value: complex, frame: FrameName) -> Arrival:
+    if frame == "laboratory":
+        return kind.gates(value)
+    amplitude = complex(kind.amplitudes(np.array([value]))[0])
+    return Tracked(amplitude.real, amplitude.imag)
+
+
+def many_signals(
+    kind: SignalKind, values: Values, value_range: tuple[float, float], frame: FrameName
+) -> Arrival:
+    """One value for each shot, in steps whose shape depends on the range alone."""
+    if frame == "laboratory":
+        return tunable_signal_gates(kind, values, value_range)
+    amplitudes = kind.amplitudes(values)
+    return Tracked(amplitudes.real, amplitudes.imag)
+
+
+def open_signal(kind: SignalKind) -> Tracked:
+    """A displacement in Qiskit parameters, which are named as the inputs of OpenQASM 3 are."""
+    unit = complex(kind.amplitudes(np.ones(1))[0])
+    if not kind.is_complex:
+        value = Parameter(*kind.qasm_inputs)
+        return Tracked(value * unit.real, value * unit.imag)
+    size, phase = map(Parameter, kind.qasm_inputs)
+    real, imag = size * phase.cos(), size * phase.sin()
+    return Tracked(real * unit.real - imag * unit.imag, real * unit.imag + imag * unit.real)
 
 
 def is_random(circuit: Circuit) -> bool:
@@ -24,18 +72,14 @@ def is_random(circuit: Circuit) -> bool:
 
 
 def steps_of(
-    circuit: Circuit,
-    frame: FrameName,
-    beta: Any,
-    largest: float = 0.0,
-    draw: Callable[[], Any] = lambda: 0.0,
+    circuit: Circuit, arrival: Arrival, draw: Callable[[], Any] = lambda: 0.0
 ) -> Iterator[Step]:
-    """`beta` is a number, a Qiskit parameter, or an array no larger in size than `largest`.
+    """`draw` gives standard normal numbers.
 
-    `draw` gives standard normal numbers. Dephasing is a drawn turn, which is exact and lets the
-    displaced frame follow it: there the tracked displacement is `beta * per_beta`.
+    Dephasing is a drawn turn, which is exact and lets the displaced frame follow it: the frame's
+    displacement is the signal's amplitude times `carried`, which turns and loss change.
     """
-    per_beta: Any = None
+    carried: Any = None
     shared = draw()
     if circuit.probe.thermal:
         yield "thermal", circuit.probe.thermal
@@ -46,9 +90,8 @@ def steps_of(
             yield "rotate", op
         elif isinstance(op, CD):
             yield "cd", op.alpha
-            if per_beta is not None:
-                rate = -2 * kick_phase(op.alpha, per_beta)
-                yield "rz", beta * (rate if np.ndim(rate) else float(rate))
+            if isinstance(arrival, Tracked) and carried is not None:
+                yield "rz", _frame_angle(op.alpha * np.conj(carried), arrival)
         elif isinstance(op, Turn):
             turn = op.angle + op.spread * shared if op.spread else op.angle
         elif isinstance(op, Decay) and op.on_qubit:
@@ -56,14 +99,18 @@ def steps_of(
         elif isinstance(op, Decay):
             if op.loss or op.heating:
                 yield "damping", Decay(op.loss, op.heating)
-                per_beta = None if per_beta is None else per_beta * math.exp(-op.loss / 2)
+                carried = None if carried is None else carried * math.exp(-op.loss / 2)
             turn = math.sqrt(2 * op.dephasing) * draw() if op.dephasing else None
-        elif frame == "displaced":
-            per_beta = -1 / math.sqrt(2)
-        elif isinstance(beta, np.ndarray):
-            yield from tunable_signal_gates(op.kind, beta, largest)
+        elif isinstance(arrival, Tracked):
+            carried = 1.0
         else:
-            yield from signal_gates(op.kind, beta)
+            yield from arrival
         if turn is not None:
             yield "turn", turn
-            per_beta = None if per_beta is None else per_beta * np.exp(-1j * turn)
+            carried = None if carried is None else carried * np.exp(-1j * turn)
+
+
+def _frame_angle(alpha: Any, signal: Tracked) -> Any:
+    """D(−γ)·CD(α)·D(γ) is CD(α) and a rotation about Z by −4·Im(α·γ*)."""
+    alpha = alpha if np.ndim(alpha) else complex(alpha)
+    return signal.imag * (4 * alpha.real) - signal.real * (4 * alpha.imag)
