@@ -14,7 +14,11 @@ from .shared import (
     problem_options,
 )
 
-_FIGURES = ("response", "error-against-degree", "circuit", "wigner", "error-budget")
+_FIGURES = (
+    "response", "baselines", "error-against-degree", "circuit", "wigner", "error-budget", "drives",
+    "paths",
+)  # fmt: skip
+"""The names in `report.figures.FIGURES`, which `--help` must list without importing Matplotlib."""
 
 
 @click.command("report")
@@ -43,21 +47,23 @@ def report_command(source: str, output: str, as_json: bool, **options: Any) -> N
     metavar="NAME",
     help=f"For a design: {', '.join(_FIGURES)}.",
 )
+@problem_options("device")
 @output_option("FILE", "A .png, .svg or .pdf file.")
-def plot_command(sources: tuple[str, ...], x: str | None, figure: str | None, output: str) -> None:
+def plot_command(
+    sources: tuple[str, ...], x: str | None, figure: str | None, output: str, **options: Any
+) -> None:
     """Draw a sweep's results, or one picture of a design."""
     from .. import report
     from ..sweep import read_totals
 
-    check_output(output, *sources)
+    check_output(output, *sources, options["device"])
     report.style.format_of(output)
     if sources[0].lower().endswith((".json", ".toml")):
         if x is not None or len(sources) > 1:
             raise InputError("--x and further files would be ignored for a design; leave them out")
-        plot = getattr(report, f"plot_{(figure or 'response').replace('-', '_')}")
-        axes = plot(design_from(sources[0], {}))
-    elif figure is not None:
-        raise InputError("--figure would be ignored for a sweep; leave it out")
+        axes = report.plot(design_from(sources[0], options), figure or "response")
+    elif figure is not None or options["device"] is not None:
+        raise InputError("--figure and --device would be ignored for a sweep; leave them out")
     else:
         axes = report.plot_sweep(read_totals(*sources), x=x)
     report.save_figure(axes, output)

@@ -4,18 +4,26 @@ Each `plot_` function draws on the Matplotlib axes that it is given, or on new o
 returns them.
 """
 
+from .baselines_plot import plot_baselines
+from .budget_plot import plot_error_budget
 from .circuit_plot import plot_circuit
-from .error_plots import plot_error_against_degree, plot_error_budget
+from .degree_plot import plot_error_against_degree
+from .figures import plot
 from .page import write_report
+from .pending import plot_drives, plot_paths
 from .response_plot import plot_response
 from .style import save_figure
 from .sweep_plot import plot_sweep
 from .wigner import plot_wigner
 
 __all__ = [
+    "plot",
+    "plot_baselines",
     "plot_circuit",
+    "plot_drives",
     "plot_error_against_degree",
     "plot_error_budget",
+    "plot_paths",
     "plot_response",
     "plot_sweep",
     "plot_wigner",

@@ -1,74 +1,123 @@
 """One self-contained HTML page about a design."""
 
-import base64
-import shlex
 from collections.abc import Callable
 from importlib.resources import files
+from typing import NamedTuple
 
 import jinja2
 from matplotlib.axes import Axes
 
+from ..analysis import remarks, summary
+from ..analysis.verdict import cost_name, verdict
 from ..circuit import CD, Rotate, Signal
-from ..design import Design, remarks, summary
-from ..device import Device
-from ..device.description import PRESETS
+from ..design import Design
 from ..files.atomic import check_writable, write_atomically
 from ..files.text import PathLike
-from ..problem import Problem
+from ..printing import Rows
+from ..progress import progress
 from ..runner.arguments import checked_design
+from .baselines_plot import plot_baselines
+from .budget_plot import plot_error_budget
 from .circuit_plot import plot_circuit
-from .error_plots import plot_error_against_degree, plot_error_budget
+from .degree_plot import plot_error_against_degree
+from .pending import plot_drives, plot_paths
+from .reproduce import command_for, command_from_angles
 from .response_plot import plot_response
-from .style import rendered
+from .style import picture_uri
 from .wigner import plot_wigner
 
 
-def verdict(design: Design) -> str:
-    name, base = summary.cost_name(design.problem), design.baselines
-    text = f"One shot is wrong with probability {design.p_err:.5g}"
+class _Picture(NamedTuple):
+    heading: str
+    plot: Callable[[Design], Axes]
+    caption: str
+
+
+def _headline(design: Design) -> str:
+    """How often it is wrong. For a design fitted to samples, on rows that it did not see."""
+    if (held_out := design.held_out) is not None:
+        low, high = held_out.interval
+        return (
+            f"On {held_out.rows:,} rows that the design did not see, one shot is wrong with "
+            f"probability {held_out.error:.3g} (95% interval {low:.3g} to {high:.3g})."
+        )
+    name, text = cost_name(design.problem), f"One shot is wrong with probability {design.p_err:.5g}"
     if name != "error":
         text += f"; its {name} is {design.cost:.5g}"
-    if design.cost_bound is None:
-        text += ", with no lower bound proven for this kind of design"
-    else:
+    if design.cost_bound is not None:
         gap = summary.gap_text(design.cost, design.cost_bound)
-        text += f", {gap} above the proven lower bound of {design.cost_bound:.5g}"
+        return f"{text}, {gap} above the proven lower bound of {design.cost_bound:.5g}."
+    if (limit := design.limits.quantum.cost) is not None:
+        return f"{text}, and no probe of as many photons could get below {limit:.3g}."
+    return f"{text}, with no lower bound proven for this kind of design."
+
+
+def _response_caption(design: Design) -> str:
+    problem = design.problem
+    if problem.classes is not None:
+        return (
+            "A good design is near 1 where the class “inside” is the likelier, and near 0 where "
+            "the other is."
+        )
+    if problem.signal_kind.is_complex:
+        return (
+            "A perfect design would be 1 (blue) where the plane is hatched and 0 (white) "
+            "elsewhere. Only the places where signals lie count."
+        )
     return (
-        f"{text}; guessing scores {base.guess:.3g}, ideal homodyne detection "
-        f"{base.vacuum_homodyne:.3g} "
-        f"on the vacuum and {base.squeezed_homodyne:.3g} on a squeezed probe with as many photons."
+        "A perfect design would be 1 over the bands and 0 elsewhere. The error is the area of "
+        "wrong answers, weighted by the prior."
     )
 
 
-def command_for(problem: Problem) -> str:
-    """The command that compiles the problem again."""
-    values = problem.to_dict()
-    for name in PRESETS if problem.device is not None else ():
-        if Device.load(name) == problem.device:
-            values["device"] = name
-    if any(isinstance(value, dict) for value in values.values()) or len(str(values)) > 2000:
-        return "gqspi compile DESIGN.json -o again.json"
-    options = [["--band", *map(str, band)] for band in values.pop("bands")]
-    for key, value in values.items():
-        items = [str(item) for item in value] if isinstance(value, list) else [str(value)]
-        flag = f"--{key.replace('_', '-')}"
-        options.append([flag, *items] if key == "range" else [flag, ",".join(items)])
-    return " \\\n  ".join(["gqspi compile -o design.json", *map(shlex.join, options)])
+_BASELINES = _Picture(
+    "Against the alternatives",
+    plot_baselines,
+    "Shorter is better. The limits need probes or measurements that no lab has at hand.",
+)
+_DEGREES = _Picture(
+    "Error against degree",
+    plot_error_against_degree,
+    "Other degrees are designs of the paper's form, from a quick search without noise. A full "
+    "compile may beat them at large kicks.",
+)
+_CIRCUIT = _Picture(
+    "The gates",
+    plot_circuit,
+    "Read each row from left to right. R turns the qubit by the angle above it. Each entangler "
+    "displaces the mode according to the qubit: below it are its kick and its direction.",
+)
+_PROBE = _Picture(
+    "The probe",
+    plot_wigner,
+    "The Wigner function just before the signal, with the qubit traced out and ideal gates. The "
+    "dashed circle is two standard deviations of the vacuum.",
+)
+_DRIVES = _Picture(
+    "The drives",
+    plot_drives,
+    "The waveforms that the device plays on the oscillator and the qubit.",
+)
+_PATHS = _Picture(
+    "Paths in phase space",
+    plot_paths,
+    "The oscillator is driven far out and back, and meanwhile the qubit's two branches part.",
+)
 
 
-def _question(problem: Problem) -> list[tuple[str, str]]:
-    bands = ", ".join(f"[{low:.6g}, {high:.6g}]" for low, high in problem.bands[:12])
-    shown = {"bands", "range", "prior", "title", "theta", "phi", "degree", "kappa", "device"}
-    return [
-        ("bands", bands + f" and {len(problem.bands) - 12} more" * (len(problem.bands) > 12)),
-        ("range", "[{:.6g}, {:.6g}]".format(*problem.support)),
-        ("prior", str(problem.prior)),
-        *(
-            (key.replace("_", " "), str(value))
-            for key, value in problem.to_dict().items()
-            if key not in shown
-        ),
-    ]
+def _pictures(design: Design) -> list[_Picture]:
+    """A complex signal has no quick search at other degrees, so its baselines stand alone."""
+    device, is_complex = design.problem.device, design.problem.signal_kind.is_complex
+    response = _Picture("Response", plot_response, _response_caption(design))
+    pictures = [response, _BASELINES if is_complex else _DEGREES, _CIRCUIT, _PROBE]
+    if device is not None and device.has_pulses:
+        pictures += [_DRIVES, _PATHS]
+    if device is not None:
+        caption = "What each source adds alone. With their interplay, the bars sum to the noise."
+        if device.has_pulses:
+            caption += " The sum is the waveforms' own, and its shares are estimates."
+        pictures.append(_Picture(f"Error budget on {device.name}", plot_error_budget, caption))
+    return pictures
 
 
 def _angles(design: Design) -> tuple[list[str], list[list[str]]]:
@@ -86,18 +135,32 @@ def _angles(design: Design) -> tuple[list[str], list[list[str]]]:
     return ["gate", "θ or Re α", "φ or Im α", "λ"], rows
 
 
+def _figures_and_notes(design: Design) -> tuple[Rows, list[str]]:
+    """The summary's leading rows, less those that the top of the page says in sentences."""
+    leading = summary.leading_rows(design)
+    cautions = [f"{text[0].upper()}{text[1:]}." for text in remarks.cautions(design)]
+    notes = [text for label, text in leading if label == "note"]
+    return [row for row in leading if row[0] not in ("note", "verdict")], cautions + notes
+
+
 def write_report(design: Design, path: PathLike) -> None:
-    """Write a page with the verdict, the pictures and the angles. It uses no network."""
+    """Write a page with the verdict, the pictures and the angles. It uses no network.
+
+    Args:
+        design: From `compile` or `Design.load`.
+        path: The HTML file to write, whole or not at all.
+
+    >>> design = gq.compile(band=(-20, 50), kappa=0.01, degree=1)
+    >>> gq.write_report(design, "report.html")
+    """
     problem = checked_design(design).problem
     check_writable(path)
-
-    def picture(plot: Callable[[Design], Axes]) -> str:
-        return (
-            "data:image/svg+xml;base64," + base64.b64encode(rendered(plot(design), "svg")).decode()
-        )
-
-    rows = [row for row in summary.rows(design) if row[0] != "note" and not row[0].startswith(" ")]
-    hardware = ("gates", "photons", "outcome")
+    wanted, pictures = _pictures(design), []
+    with progress("report", len(wanted), " pictures") as advance:
+        for heading, plot, caption in wanted:
+            pictures.append((heading, picture_uri(plot(design)), caption))
+            advance()
+    figures, notes = _figures_and_notes(design)
     template = jinja2.Template(
         files(__package__).joinpath("page.html").read_text("utf-8"),
         autoescape=True,
@@ -107,21 +170,13 @@ def write_report(design: Design, path: PathLike) -> None:
         design=design,
         title=problem.title or "Single-shot decision",
         subtitle=summary.headline(design).removeprefix(f"{problem.title}: "),
+        headline=_headline(design),
         verdict=verdict(design),
-        notes=[
-            *design.notes,
-            *(f"{text[0].upper()}{text[1:]}." for text in remarks.cautions(design)),
-        ],
-        question=_question(problem),
-        figures=[row for row in rows if row[0] not in hardware],
-        resources=[row for row in rows if row[0] in hardware],
-        response=picture(plot_response),
-        degrees=picture(plot_error_against_degree),
-        circuit=picture(plot_circuit),
-        wigner=picture(plot_wigner),
-        budget=None if problem.device is None else picture(plot_error_budget),
+        notes=notes,
+        pictures=pictures,
+        sections=[("Errors", figures), *summary.details(design)],
         angles=_angles(design),
-        command=command_for(problem),
-        repeatable=not design.method.endswith((remarks.INTERRUPTED, remarks.MOVED)),
+        command=command_for(design.request or problem),
+        command_from_angles=command_from_angles(design),
     )
     write_atomically(path, page)

@@ -2,49 +2,105 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..device import Device
+from ..device import value_of
 from ..errors import InputError, unknown
 from ..files.numbers import to_number
 from ..files.toml import key_name
+from ..problem.quantities import conversion, split_unit
 from ..sweep import Total
 from .style import GREY, SERIES, axes_or_new, legend_below
 
+_LONGEST_LABEL = 70
+_LONG_LABEL = 30
+"""Past this many characters, the legend has one column."""
+_LOG_X_RATIO, _LOG_Y_RATIO = 20, 10
+"""An axis is logarithmic if its values span more than this ratio."""
 
-def _position(key: str, value: Any) -> float | None:
-    """A grid value as a number, with a device's quantity in seconds, or None if it is a name."""
+
+class _Positions(NamedTuple):
+    """Where a grid's values lie on the axis. `names` labels the places, if they are no numbers."""
+
+    places: list[float]
+    unit: str = ""
+    names: list[str] | None = None
+
+
+def _numbers(key: str, values: list[Any]) -> _Positions:
+    """Quantities are all shown in the first one's unit."""
+    numbers, units = zip(*map(split_unit, values), strict=True)
+    if unit := next(filter(None, units), ""):
+        try:
+            factors = [conversion(each or unit, unit) for each in units]
+            return _Positions(
+                [to_number(n) * f for n, f in zip(numbers, factors, strict=True)], unit
+            )
+        except InputError:
+            if not key.startswith("device."):
+                raise
+    if key.startswith("device."):
+        values = [value_of(key.removeprefix("device."), value) for value in values]
+    return _Positions([to_number(value) for value in values])
+
+
+def _positions(key: str, values: list[Any]) -> _Positions:
     try:
-        if key.startswith("device."):
-            name = key.removeprefix("device.")
-            times = {"entangler_time": "0 s", "rotation_time": "0 s"}
-            value = getattr(Device(**{**times, name: value}), name)
-        return to_number(value)
+        return _numbers(key, values)
     except InputError:
-        return None
+        names = list(dict.fromkeys(map(str, values)))
+        return _Positions([names.index(str(value)) for value in values], names=names)
+
+
+def _axis_key(totals: Sequence[Total], points: list[dict[str, Any]], x: str | None) -> str:
+    """The key that was asked for, or else the one that takes the most values."""
+    keys = [key for key in points[0] if all(key in point for point in points)]
+    if x is not None:
+        if key_name(x) not in keys:
+            raise InputError(unknown("grid key", x, keys))
+        return key_name(x)
+    varied = [key for key in keys if any(key in total.settings for total in totals)] or keys
+    return max(varied, key=lambda key: len({str(point[key]) for point in points}))
+
+
+def _draw_series(
+    axes: Axes, name: str, members: list[tuple[float, Total]], color: str, marker: str
+) -> None:
+    predicted = [total.predicted_error or 0 for _, total in members]
+    axes.plot([place for place, _ in members], predicted, ".-", ms=2, color=color, lw=1.2)
+    for place, total in members:
+        if total.error_rate is not None and total.error_interval is not None:
+            bars = np.abs(np.array(total.error_interval)[:, None] - total.error_rate)
+            axes.errorbar(place, total.error_rate, bars, fmt=marker, ms=5, color=color, capsize=2)
+    # The space keeps a label that begins with "_" in the legend.
+    axes.plot([], [], marker, color=color, label=f" {name[:_LONGEST_LABEL] or 'measured, 95%'}")
 
 
 def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | None = None) -> Axes:
-    """Measured and predicted error against the grid key `x`, one series for each other setting."""
+    """Measured and predicted error against the grid key `x`, one series for each other setting.
+
+    Args:
+        totals: From `run_sweep` or `read_totals`.
+        axes: Where to draw. By default on a new figure.
+        x: The grid key on the horizontal axis. By default the one that takes the most values.
+
+    >>> from gqspi_compile import report
+    >>> lines = ["backend = 'exact'", "max_trials = 1000", "grid.degree = [1, 2]"]
+    >>> lines.append("problem = {band = [-20, 50], kappa = 0.01}")
+    >>> _ = open("sweep.toml", "w").write("\\n".join(lines))
+    >>> report.plot_sweep(gq.run_sweep("sweep.toml", "results.csv", workers=1)).get_xlabel()
+    'degree'
+    """
     totals = [total for total in totals if total.predicted_error is not None]
     if not totals:
         raise InputError("the results hold no finished task to plot")
     axes = axes_or_new(axes, 6.4, 4.6)
     points = [{"degree": t.degree, "kappa": t.kappa, **t.settings} for t in totals]
-    keys = [key for key in points[0] if all(key in point for point in points)]
-    varied = [key for key in keys if any(key in t.settings for t in totals)] or keys
-    key = max(varied, key=lambda k: len({str(p[k]) for p in points})) if x is None else key_name(x)
-    if key not in keys:
-        raise InputError(unknown("grid key", x, keys))
-    numbers = [_position(key, point[key]) for point in points]
-    names = list(dict.fromkeys(str(point[key]) for point in points))
-    places = [
-        names.index(str(p[key])) if None in numbers else n or 0.0
-        for p, n in zip(points, numbers, strict=True)
-    ]
+    key = _axis_key(totals, points, x)
+    places, unit, names = _positions(key, [point[key] for point in points])
 
     series: dict[str, list[tuple[float, Total]]] = {}
     labelled = len({total.label for total in totals}) > 1
@@ -52,35 +108,20 @@ def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | No
         others = [f"{name} = {value}" for name, value in total.settings.items() if name != key]
         series.setdefault(", ".join([total.label] * labelled + others), []).append((place, total))
     for (name, members), (color, marker) in zip(series.items(), cycle(SERIES)):
-        axes.plot(
-            [p for p, _ in members],
-            [t.predicted_error or 0 for _, t in members],
-            ".-",
-            ms=2,
-            color=color,
-            lw=1.2,
-        )
-        for place, total in members:
-            if total.error_rate is not None and total.error_interval is not None:
-                bars = np.abs(np.array(total.error_interval)[:, None] - total.error_rate)
-                axes.errorbar(
-                    place, total.error_rate, bars, fmt=marker, ms=5, color=color, capsize=2
-                )
-        axes.plot([], [], marker, color=color, label=f" {name[:70] or 'measured, 95%'}")
+        _draw_series(axes, name, members, color, marker)
     axes.plot([], [], color=GREY, label="lines: predicted")
-    if None in numbers:
+
+    if names is not None:
         axes.set_xticks(range(len(names)), names, parse_math=False)
-    elif min(places) > 0 and max(places) > 20 * min(places):
+    elif min(places) > 0 and max(places) > _LOG_X_RATIO * min(places):
         axes.set_xscale("log")
     elif key == "degree":
         axes.locator_params("x", integer=True)
     errors = [total.predicted_error or 0 for total in totals]
-    axes.set(
-        ylabel="error per shot", yscale="log" if max(errors) > 10 * min(errors) > 0 else "linear"
-    )
-    seconds = key.endswith(("_t1", "_t2", "_time")) and None not in numbers
-    axes.set_xlabel(key + " (s)" * seconds, parse_math=False)
+    is_wide = max(errors) > _LOG_Y_RATIO * min(errors) > 0
+    axes.set(ylabel="error per shot", yscale="log" if is_wide else "linear")
+    axes.set_xlabel(f"{key} ({unit})" if unit else key, parse_math=False)
     if not labelled:
-        axes.set_title(totals[0].label[:70], parse_math=False)
-    legend_below(axes, 1 if max(map(len, series)) > 30 else 2)
+        axes.set_title(totals[0].label[:_LONGEST_LABEL], parse_math=False)
+    legend_below(axes, 1 if max(map(len, series)) > _LONG_LABEL else 2)
     return axes

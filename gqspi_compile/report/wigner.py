@@ -10,16 +10,18 @@ from ..simulation.grid import state_before_signal
 from .style import axes_or_new
 
 _PIXELS = 151
+_FAINTEST = 2e-4
+"""The picture spans where the density is at least this share of its peak."""
 
 
 def _extent(axis: Reals, density: Reals) -> tuple[float, float]:
-    held = axis[density > 2e-4 * density.max()]
+    held = axis[density > _FAINTEST * density.max()]
     return held.min() - 1, held.max() + 1
 
 
 def wigner(circuit: Circuit) -> tuple[Reals, Reals, Reals]:
     """x, p and W(x, p) on a mesh as the signal arrives, with the qubit traced out."""
-    x, rows, frame = state_before_signal(circuit)
+    x, rows, coordinates = state_before_signal(circuit)
     step, spectrum = x[1] - x[0], np.fft.fft(rows)
     momenta = 2 * np.pi * np.fft.fftfreq(len(x), step)
     xs = np.linspace(*_extent(x, (np.abs(rows) ** 2).sum(0)), _PIXELS)
@@ -38,12 +40,22 @@ def wigner(circuit: Circuit) -> tuple[Reals, Reals, Reals]:
         products[i] = (moved[:, offsets] * moved[:, -offsets].conj()).sum(0) * on_grid
     products[:, 0] /= 2
     values = (products @ np.exp(-1j * step * np.outer(offsets, ps))).real / np.pi
-    lab_x, lab_p = np.tensordot(frame.matrix[0], np.meshgrid(xs, ps, indexing="ij"), 1)
+    lab_x, lab_p = np.tensordot(coordinates.matrix[0], np.meshgrid(xs, ps, indexing="ij"), 1)
     return lab_x, lab_p, values
 
 
 def plot_wigner(design: Design, axes: Axes | None = None) -> Axes:
-    """The probe just before the signal, without noise. The dashed circle is the vacuum's 2σ."""
+    """The probe just before the signal, without noise. The dashed circle is the vacuum's 2σ.
+
+    Args:
+        design: From `compile` or `Design.load`.
+        axes: Where to draw. By default on a new figure.
+
+    >>> from gqspi_compile import report
+    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> report.plot_wigner(design).get_xlabel()
+    'x'
+    """
     axes, (x, p, values) = axes_or_new(axes), wigner(design.executed.noiseless())
     top = np.abs(values).max()
     mesh = axes.pcolormesh(

@@ -1,0 +1,64 @@
+"""The error's sources on a device."""
+
+from matplotlib.axes import Axes
+
+from ..design import Design
+from ..errors import InputError
+from .style import BLUE, GREEN, RED, axes_or_new
+
+_BAR_INCHES, _OTHER_INCHES = 0.3, 1.5
+_TOTAL_INCHES = 0.22
+_LABEL_ROOM = 1.3
+"""The axis runs this far past the longest bar, for that bar's figure."""
+
+
+def _draw_total(axes: Axes, ideal: float, noise: float, bars: int) -> None:
+    """One bar above the plot, on its own scale: the ideal error, and all of the noise."""
+    height = _TOTAL_INCHES / (bars * _BAR_INCHES)
+    total = axes.inset_axes((0, 1 + height, 1, height))
+    total.barh(["whole error"], [ideal], color=BLUE)
+    total.barh(["whole error"], [noise], left=ideal, color=RED if noise >= 0 else GREEN)
+    total.set(xlim=(0, max(ideal, ideal + noise, 1e-12)), xticks=[])
+    sign = "+" if noise >= 0 else "−"
+    total.set_title(
+        f"ideal {ideal:.4g} {sign} noise {abs(noise):.3g} = {ideal + noise:.4g}",
+        fontsize=10,
+        loc="left",
+    )
+    total.tick_params(length=0)
+    total.spines[:].set_visible(False)
+
+
+def plot_error_budget(design: Design, axes: Axes | None = None) -> Axes:
+    """What each of the device's noise sources adds to the error, on a scale of their own.
+
+    A bar above them shows the whole error: the ideal one, and all of the noise.
+
+    Args:
+        design: One with a device.
+        axes: Where to draw. By default on a new figure.
+
+    >>> from gqspi_compile import report
+    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0], device="cavity")
+    >>> report.plot_error_budget(design).get_xlabel()
+    'added to the error per shot'
+    """
+    if design.error_budget is None:
+        raise InputError("an error budget needs a design with a device")
+    shares = dict(design.error_budget)
+    ideal = shares.pop("ideal")
+    names = sorted(shares, key=lambda name: (name == "interplay", -shares[name]))
+    added = [shares[name] for name in names]
+    axes = axes_or_new(axes, height=_OTHER_INCHES + _BAR_INCHES * len(names))
+    axes.barh(names, added, color=[RED if share >= 0 else GREEN for share in added])
+    for place, share in enumerate(added):
+        text = f"{share:+.5f}".replace("-", "−")
+        axes.annotate(text, (max(share, 0), place), (4, 0), textcoords="offset points", va="center")
+    least, most = min(0, *added), max(*added, 1e-5)
+    axes.set(
+        xlabel="added to the error per shot", xlim=(least, least + _LABEL_ROOM * (most - least))
+    )
+    axes.locator_params("x", nbins=4)
+    axes.invert_yaxis()
+    _draw_total(axes, ideal, sum(added), len(names))
+    return axes
