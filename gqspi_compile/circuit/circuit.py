@@ -50,6 +50,8 @@ class Circuit:
     device's waveforms, and the decay among `ops` only approximates what they do. The errors are
     the relative standard deviations of the two drives' amplitudes, drawn once for each shot.
     `miscalibration` is one such draw, for the waveforms: gates take theirs into `ops`.
+    `signal_photons` is the root mean square of the photons that the signal brings, by which the
+    pulse builder picks the echoes after it.
     """
 
     ops: tuple[Op, ...]
@@ -59,6 +61,7 @@ class Circuit:
     rotation_error: float = 0.0
     kick_error: float = 0.0
     miscalibration: Miscalibration = Miscalibration()  # noqa: RUF009 (it is frozen)
+    signal_photons: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ops", tuple(self.ops))

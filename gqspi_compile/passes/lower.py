@@ -1,8 +1,11 @@
 """The passes in order: from a logical circuit to the one that a device runs."""
 
+from dataclasses import replace
+
 from ..circuit import Circuit
 from ..device import Device
 from ..problem import Problem
+from ..pulses import signal_photons
 from .compensate_turns import compensate_turns
 from .dephasing import add_dephasing, add_gate_turns
 from .echo import to_echoed
@@ -41,6 +44,8 @@ def as_run(circuit: Circuit, problem: Problem) -> Circuit:
             mirrored=problem.dephasing_mode == "mirrored",
             per_gate=problem.dephasing_draw == "per-gate",
         )
-    if problem.device is not None:
-        circuit = add_noise(lower(circuit, problem.device), problem.device)
-    return circuit
+    if problem.device is None:
+        return circuit
+    if problem.device.has_pulses:
+        circuit = replace(circuit, signal_photons=signal_photons(problem))
+    return add_noise(lower(circuit, problem.device), problem.device)

@@ -15,20 +15,26 @@ def decay_per_second(device: Device) -> Decay:
     return Decay(**asdict(Rates.of(device)))
 
 
-def entangler_times(device: Device, kicks: Reals, displacements: Reals) -> GateTimes:
+def entangler_times(
+    device: Device, kicks: Reals, displacements: Reals, signal_photons: Reals | float = 0.0
+) -> GateTimes:
     """Elementwise. A device without pulses has no large displacement, and so no exposure."""
     if device.has_pulses:
-        return gate_times(device, kicks, displacements)
+        return gate_times(device, kicks, displacements, signal_photons)
     assert device.entangler_time is not None
     sizes, times = np.array(device.entangler_time, float).T
     return GateTimes(np.interp(kicks, sizes, times), np.zeros(np.shape(kicks)))
 
 
-def duration(op: Op, device: Device) -> float:
-    """The seconds that an operation takes. A gate with no displacement chosen takes the largest."""
+def duration(op: Op, device: Device, signal_photons: float = 0.0) -> float:
+    """The seconds that an operation takes.
+
+    With pulses, `signal_photons` picks a gate's echo, and one with no displacement takes the largest.
+    """
     if isinstance(op, Entangler):
         displacement = np.inf if op.displacement is None else op.displacement
-        return float(entangler_times(device, np.array(op.kick), np.array(displacement)).duration)
+        times = entangler_times(device, np.array(op.kick), np.array(displacement), signal_photons)
+        return float(times.duration)
     if isinstance(op, Rotate | Pulse):
         return pulse_time(device) if device.has_pulses else float(device.rotation_time)
     return float(device.signal_time) if isinstance(op, Signal) else 0.0
@@ -53,8 +59,10 @@ def add_noise(circuit: Circuit, device: Device) -> Circuit:
         circuit = with_displacements(circuit, device)
     rates = decay_per_second(device)
     ops: list[Op] = []
+    photons = 0.0
     for op in circuit.ops[:-1]:
-        decay = rates * duration(op, device)
+        photons = circuit.signal_photons if isinstance(op, Signal) else photons
+        decay = rates * duration(op, device, photons)
         timed = isinstance(op, Entangler | Rotate | Pulse | Signal) and decay != Decay()
         ops.append(Timed(op, decay) if timed else op)  # type: ignore[arg-type]
     return replace(

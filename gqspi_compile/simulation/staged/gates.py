@@ -10,6 +10,8 @@ from ...arrays import Complexes, Counts, Reals
 from ...circuit import ECD, Circuit, Decay, Measure, PhaseZ, Probe, Pulse, Signal, Timed, Turn
 from ...circuit.ops import Entangler
 from ...device import Device
+from ...pulses import echoes_of, photons_at_gates
+from ...pulses.echoes import PLAIN, Echo
 from ...pulses.hardware import hardware_of
 from ...pulses.sequence import Listening, Rotation, flips_frame, steps_of
 
@@ -34,8 +36,9 @@ class Plan:
 
     A pulse builder plays each pulse `folds` half turns shorter, and flips the qubit's frame
     instead. `signs` is then what the circuit's Z is on the hardware, after the gap's pulse.
-    `jitters` is the oscillator's dephasing that is not the device's, before the signal in one
-    entry more at `split`.
+    `jitters` is the oscillator's dephasing that is not the device's, with one entry more, at
+    `split`, for just before the signal. For each entangler, `photons` are those that the signal
+    has brought, which pick its echo.
     """
 
     device: Device
@@ -46,6 +49,8 @@ class Plan:
     folds: Counts
     signs: Counts
     jitters: Reals
+    photons: Reals
+    echoes: tuple[Echo, ...]
 
 
 def read_gates(circuit: Circuit, device: Device) -> tuple[Plan, NativeGates]:
@@ -79,7 +84,9 @@ def read_gates(circuit: Circuit, device: Device) -> tuple[Plan, NativeGates]:
     measure = circuit.ops[-1]
     assert isinstance(measure, Measure)
     folds, signs, has_pulse = _as_played(circuit, device, angles)
-    plan = Plan(device, probe, measure, split, has_pulse, folds, signs, jitters)
+    photons = photons_at_gates(circuit)
+    echoes = tuple(echoes_of(circuit, device)) if device.has_pulses else (PLAIN,) * count
+    plan = Plan(device, probe, measure, split, has_pulse, folds, signs, jitters, photons, echoes)
     return plan, NativeGates(angles, axes, zs, alphas, displacements)
 
 

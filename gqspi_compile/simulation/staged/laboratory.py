@@ -162,7 +162,7 @@ class Side:
             slopes = (
                 by_entries, by_exits, -sense / 2 * by_opposite[pauses] @ numbers,
                 by_seconds + by_common[pauses] @ kerr_rates, by_fadings[pauses],
-                math.sqrt(2) * 1j * np.exp(1j * headings) * (along + 1j * across), by_fadings[kicks],
+                math.sqrt(2) * np.exp(1j * headings) * (1j * along - across), by_fadings[kicks],
             )  # fmt: skip
             return StageSlopes(*(slope[::sense] for slope in slopes))
 

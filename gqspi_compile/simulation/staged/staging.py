@@ -14,7 +14,8 @@ from ...arrays import Reals
 from ...circuit import Miscalibration, Pulse
 from ...circuit.ops import FLIP, HADAMARD
 from ...passes.noise import decay_per_second, duration, entangler_times
-from ...pulses.hardware import Hardware, envelope, hardware_of
+from ...pulses import plain_twist
+from ...pulses.hardware import hardware_of
 from . import bloch
 from .gates import NativeGates, Plan
 from .stages import Stages, StageSlopes
@@ -31,11 +32,13 @@ A cat decoheres as the square of its size, which this rule integrates exactly.
 class Staging:
     """Maps the gates of one plan to stages.
 
+    An echoed gate is one kick if its echo is perfect. If not, it is two halves about a π pulse,
+    which takes twice as long to run.
+
     Args:
         plan: What stays fixed.
         errors: The drives' errors. Detunings are not modelled.
-        whole_echoes: Run each echoed gate as one kick. That is twice as quick as two halves
-            about a π pulse, and leaves out the errors of that pulse.
+        echo_twists: Whether to count χ·n during the echoes.
     """
 
     def __init__(
@@ -43,75 +46,96 @@ class Staging:
         plan: Plan,
         errors: Miscalibration = Miscalibration(),  # noqa: B008 (it is frozen)
         *,
-        whole_echoes: bool = True,
+        echo_twists: bool = True,
     ) -> None:
-        device, count = plan.device, len(plan.has_pulse) - 1
+        device = plan.device
         self.plan, self.errors, self.rates = plan, errors, decay_per_second(device)
-        hardware = hardware_of(device) if device.has_pulses else None
-        halved = device.entangler == "ecd" and not whole_echoes
-        # Within a halved gate is its echo and, with pulses, a twist on each side of that.
-        inner, gates = halved * (3 if hardware else 1), np.arange(count)
-        pauses = (1 + inner) * count + 2
-        before = (1 + inner) * gates + (gates >= plan.split)
-        after, echoes = before + 1 + inner, (before + 1 + inner // 2)[: count * halved]
-        self.split, self.kicked = (1 + inner) * plan.split + 1, np.zeros(pauses, bool)
-        self.kicked[before] = self.kicked[after - 1] = True
-        self.pause_of_gap = np.append(before, pauses - 1)
-        self._parts = np.array([0.5, -0.5] if halved else [1.0]) * (1 + errors.kick)
-        self.kerr = hardware.kerr + hardware.chi_prime / 2 if hardware else 0.0
-
-        # The seconds of decay before each pause's pulse and after it: [side, pause(, gate)].
-        end = _SIMPSON_END if halved and hardware else 0.5
-        self._shares, self._fixed = np.zeros((2, pauses, count)), np.zeros((2, pauses))
-        self._shares[1, before, gates] = self._shares[0, after, gates] = end
-        self._shares[:, echoes, gates[: len(echoes)]] = 0.5 - end
-        self._fixed[:, self.pause_of_gap] = plan.has_pulse * duration(Pulse(0, 0), device) / 2
-        self._fixed[[1, 0], [self.split - 1, self.split]] += float(device.signal_time) / 2
-        self._jitters = np.zeros(pauses)
-        self._jitters[np.insert(self.pause_of_gap, plan.split, self.split - 1)] = plan.jitters
-        gap_of_pause = np.searchsorted(self.pause_of_gap, np.arange(pauses), side="right")
-        trailing = np.append(1, plan.signs)[gap_of_pause]
-        self._signs = np.array([np.append(1, trailing[:-1]), trailing])
-
+        overturns = errors.rotation * np.array([echo.feels_amplitude for echo in plan.echoes])
+        twisted = np.array([echo.feels_photons for echo in plan.echoes], bool)
+        twisted &= echo_twists and device.has_pulses
+        self._halved = (device.entangler == "ecd") & (twisted | (overturns != 0))
+        self._place_pauses()
+        self._share_times()
+        pauses, halved = len(self.kicked), self._halved
         self._angles, self._twists = np.zeros((2, pauses))
-        is_plain = hardware is None or len(hardware.echo_axes) == 1
-        self._angles[echoes] = math.pi * (1 + errors.rotation * is_plain)
-        self._twist_rates = np.zeros((pauses, count))
-        if hardware and halved:
-            self._twists[echoes] = _echo_twist(hardware) * trailing[echoes]
-            # An echo undoes the twist of half a gate and half a pulse, but its errors see it.
-            rates = hardware.chi * trailing[echoes] / 2
-            for beside in (echoes - 1, echoes + 1):
-                self._twist_rates[beside, gates] = rates
-                self._twists[beside] = rates * (hardware.pulse - hardware.echo) * hardware.dt
+        self._angles[self._echoes] = math.pi * (1 + overturns[halved])
+        self._twist_rates, self.kerr = np.zeros((pauses, len(halved))), 0.0
+        if device.has_pulses:
+            self._add_dispersion(twisted)
         self._after_kick, self._before_kick = np.tile(np.eye(4), (2, pauses, 1, 1))
         if device.entangler == "cd-x":
-            self._after_kick[after] = self._before_kick[before] = bloch.of_unitary(HADAMARD.matrix)
-        elif device.entangler == "ecd" and not halved:
-            self._after_kick[after] = bloch.of_unitary(FLIP.matrix)
+            hadamard = bloch.of_unitary(HADAMARD.matrix)
+            self._after_kick[self._after] = self._before_kick[self._before] = hadamard
+        elif device.entangler == "ecd":
+            self._after_kick[self._after[~halved]] = bloch.of_unitary(FLIP.matrix)
+
+    def _place_pauses(self) -> None:
+        """Each gap is a pause, and so is the wait for the signal.
+
+        So is a halved gate's echo and, with pulses, a twist on each side of that.
+        """
+        plan, halved = self.plan, self._halved
+        inner, gates = halved * (3 if plan.device.has_pulses else 1), np.arange(len(halved))
+        gaps = np.arange(len(halved) + 1)
+        self.pause_of_gap = gaps + np.append(0, inner.cumsum()) + (gaps >= plan.split)
+        self._before = self.pause_of_gap[:-1]
+        self._after = self._before + 1 + inner
+        self._echoes = (self._before + 1 + inner // 2)[halved]
+        self.split = int(self.pause_of_gap[plan.split])
+        self.kicked = np.zeros(self.pause_of_gap[-1] + 1, bool)
+        self.kicked[self._before] = self.kicked[self._after - 1] = True
+        # Each kick's share of each gate. The echo swaps the branches, so a second half runs back.
+        owners = np.repeat(gates, 1 + halved)
+        signs = np.where(np.diff(owners, prepend=-1) == 0, -1, 1)
+        self._parts = signs[:, None] * (owners[:, None] == gates) / (1 + halved)
+
+    def _share_times(self) -> None:
+        """The seconds of decay before each pause's pulse and after it: [side, pause(, gate)]."""
+        plan, halved, pauses = self.plan, self._halved, len(self.kicked)
+        gates = np.arange(len(halved))
+        ends = np.where(halved & plan.device.has_pulses, _SIMPSON_END, 0.5)
+        self._shares, self._fixed = np.zeros((2, pauses, len(gates))), np.zeros((2, pauses))
+        self._shares[1, self._before, gates] = self._shares[0, self._after, gates] = ends
+        self._shares[:, self._echoes, gates[halved]] = 0.5 - ends[halved]
+        self._fixed[:, self.pause_of_gap] = plan.has_pulse * duration(Pulse(0, 0), plan.device) / 2
+        self._fixed[[1, 0], [self.split - 1, self.split]] += float(plan.device.signal_time) / 2
+        self._jitters = np.zeros(pauses)
+        self._jitters[np.insert(self.pause_of_gap, plan.split, self.split - 1)] = plan.jitters
+        gaps_passed = np.searchsorted(self.pause_of_gap, np.arange(pauses), side="right")
+        trailing = np.append(1, plan.signs)[gaps_passed]
+        self._signs = np.array([np.append(1, trailing[:-1]), trailing])
+
+    def _add_dispersion(self, twisted: np.ndarray) -> None:
+        device, gates = self.plan.device, np.flatnonzero(self._halved)
+        hardware, signs = hardware_of(device), self._signs[1, self._echoes]
+        self.kerr = hardware.kerr + hardware.chi_prime / 2
+        self._twists[self._echoes] = plain_twist(device) * signs * twisted[gates]
+        # An echo undoes the twist of half a gate and half a pulse, but its own errors see that.
+        echo_samples = np.array([self.plan.echoes[gate].samples(hardware.pulse) for gate in gates])
+        rates = hardware.chi * signs / 2
+        for beside in (self._echoes - 1, self._echoes + 1):
+            self._twist_rates[beside, gates] = rates
+            self._twists[beside] = rates * (hardware.pulse - echo_samples) * hardware.dt
 
     def __call__(
         self, gates: NativeGates, timed_as: NativeGates | None = None
     ) -> tuple[Stages, Callable[[StageSlopes], NativeGates]]:
         """With `timed_as`, the gates take the times of those others, whatever their own sizes."""
-        gaps, rates, strength = self.pause_of_gap, self.rates, 1 + self.errors.rotation
+        gaps, rates, errors = self.pause_of_gap, self.rates, self.errors
         times, exposures = self._times(gates if timed_as is None else timed_as)
         sides = self._fixed + self._shares @ times[0]
         angles, turns = self._angles.copy(), np.zeros(sides.shape)
-        angles[gaps] = strength * gates.angles - self.errors.rotation * math.pi * self.plan.folds
+        angles[gaps] = gates.angles + errors.rotation * (gates.angles - math.pi * self.plan.folds)
         turns[0, gaps], turns[1, gaps] = -gates.axes, gates.axes + gates.zs
-        half, (lead, trail) = (
-            bloch.about_x(angles / 2),
-            bloch.drift(rates, sides, self._signs, turns),
-        )
-        first, second, seconds = half @ lead, trail @ half, sides.sum(0)
-        spreading = 2 * rates.dephasing * (1 + self.errors.kick) ** 2 / len(self._parts)
+        half, drifts = bloch.about_x(angles / 2), bloch.drift(rates, sides, self._signs, turns)
+        first, second, seconds = half @ drifts[0], drifts[1] @ half, sides.sum(0)
+        parts = (1 + errors.kick) * self._parts
+        spreading = 2 * rates.dephasing * (1 + errors.kick) * np.abs(parts)
         stages = Stages(
             first @ self._after_kick, self._before_kick @ second,
             self._twists + self._twist_rates @ times[0], seconds,
             rates.dephasing * seconds + self._jitters, self.kicked,
-            np.outer(gates.alphas, self._parts).ravel(),
-            np.repeat(spreading * exposures[0], len(self._parts)), self.split, rates, self.kerr,
+            parts @ gates.alphas, spreading @ exposures[0], self.split, rates, self.kerr,
         )  # fmt: skip
 
         def pullback(slopes: StageSlopes) -> NativeGates:
@@ -124,33 +148,19 @@ class Staging:
             by_sides += slopes.seconds + rates.dephasing * slopes.dephasings
             by_times = by_sides.ravel() @ self._shares.reshape(by_sides.size, -1)
             by_times += slopes.twists @ self._twist_rates
-            by_exposures = spreading * slopes.spreads.reshape(-1, len(self._parts)).sum(1)
-            by_timing = by_times * times[1:] + by_exposures * exposures[1:]
+            by_timing = by_times * times[1:] + slopes.spreads @ spreading * exposures[1:]
             by_kicks, by_displacements = by_timing * (timed_as is None)
-            by_alphas = slopes.alphas.reshape(-1, len(self._parts)) @ self._parts
+            by_alphas = slopes.alphas @ parts
             by_alphas += math.sqrt(2) * by_kicks * np.exp(1j * np.angle(gates.alphas))
-            by_angles = strength / 2 * bloch.slope_about_x(at_middle[gaps])
+            by_angles = (1 + errors.rotation) / 2 * bloch.slope_about_x(at_middle[gaps])
             return NativeGates(by_angles, by_trail - by_lead, by_trail, by_alphas, by_displacements)
 
         return stages, pullback
 
-    def _times(self, gates: NativeGates) -> tuple[Reals, Reals]:
-        """Durations and exposures, each as [value or slope in the kick or displacement, gate]."""
+    def _times(self, gates: NativeGates) -> Reals:
+        """[duration or exposure, value or its slope in the kick or in the displacement, gate]."""
         kicks = math.sqrt(2) * np.abs(gates.alphas) + _DIFFERENCE * np.array([[0], [1], [0]])
         displacements = gates.displacements + _DIFFERENCE * np.array([[0], [0], [1]])
-        times, exposures = both = np.array(entangler_times(self.plan.device, kicks, displacements))
-        both[:, 1:] = (both[:, 1:] - both[:, :1]) / _DIFFERENCE
-        return times, exposures
-
-
-def _echo_twist(hardware: Hardware) -> float:
-    """To first order in χ·n, an echo is two quarter turns about X with this twist between them."""
-    shape = envelope(hardware.pulse)
-    mean_sine = np.sin(np.pi * (shape.cumsum() - shape / 2)).mean()
-    total, heading = 0.0, 0.0
-    for number, axis in enumerate(hardware.echo_axes):
-        # Seen from the start, each half turn mirrors the equator about its own axis.
-        seen = heading + (-1) ** number * axis
-        total += (-1) ** number * math.cos(seen)
-        heading += 2 * (-1) ** number * axis
-    return hardware.chi * hardware.pulse * hardware.dt * float(mean_sine) * total
+        table = np.array(entangler_times(self.plan.device, kicks, displacements, self.plan.photons))
+        table[:, 1:] = (table[:, 1:] - table[:, :1]) / _DIFFERENCE
+        return table

@@ -72,7 +72,7 @@ class Binding:
                 self._into_axes[gap] = -carried
 
     def __call__(self, layers: Layers) -> tuple[NativeGates, Callable[[NativeGates], Gradient]]:
-        """The native gates of these layers, and a map from a slope in them to that in the layers."""
+        """The native gates of these layers, and the way back from a slope in them."""
         merged = self.earlier.copy()
         merged[self.gaps] = rotation_matrices(*layers.angles.T) @ merged[self.gaps]
         merged = self.later @ merged

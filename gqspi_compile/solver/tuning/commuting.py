@@ -2,8 +2,8 @@
 
 Every gate commutes with x, so the qubit's state and the measurement are 2×2 matrices of
 trigonometric polynomials in 2κx. The qubit's noise is exact here, unless kicks along X are split.
-The oscillator's is taken as a diffusion of x, and the drives as calibrated. `DeviceEngines` corrects
-both for the few best designs. This needs no compiler of kernels.
+The oscillator's is taken as a diffusion of x, and the drives as calibrated. `DeviceEngines`
+corrects both for the few best designs. This needs no compiler of kernels.
 """
 
 from dataclasses import replace
@@ -42,7 +42,7 @@ class CommutingEngine:
         plan, gates = binding.plan, binding.gates
         if plan.device.has_pulses:  # Either frame is as likely, as the angles move.
             plan = replace(plan, signs=0 * plan.signs)
-        staging, still = Staging(plan), 0 * gates.angles
+        staging, still = Staging(plan, echo_twists=False), 0 * gates.angles
         stages = staging(gates._replace(angles=still, axes=still, zs=still))[0]
         entries, exits = bloch.on_blocks(stages.entries), bloch.on_blocks(stages.exits)
         gaps = staging.pause_of_gap

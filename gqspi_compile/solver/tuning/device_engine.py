@@ -65,17 +65,17 @@ class DeviceEngines:
         layers: The circuit that the passes are run on.
         problem: With a device.
         nodes: For each drive's error, two or three.
-        whole_echoes: Leave out what goes wrong in the echoes, unless a drive's error does.
+        echo_twists: Whether to count χ·n during the echoes, at twice the time.
     """
 
     def __init__(
-        self, layers: Layers, problem: Problem, nodes: int = 3, *, whole_echoes: bool = False
+        self, layers: Layers, problem: Problem, nodes: int = 3, *, echo_twists: bool = True
     ) -> None:
         self.binding, self.kind = Binding(layers, problem), problem.signal_kind
         plan, circuit = self.binding.plan, self.binding.executed
         rule = error_nodes(circuit.rotation_error, circuit.kick_error, nodes)
         self._weights = [weight for _, weight in rule]
-        self._stagings = [Staging(plan, errors, whole_echoes=whole_echoes) for errors, _ in rule]
+        self._stagings = [Staging(plan, errors, echo_twists=echo_twists) for errors, _ in rule]
         self._sides: list[tuple[Side, Side]] = []
         self.cutoffs = Cutoffs(0, 0)
 
@@ -116,7 +116,7 @@ class DeviceEngines:
 
     def use(self, cutoffs: Cutoffs) -> None:
         """Each node gets its own tapes if they all fit. If not, the way back runs each again."""
-        plan, kicked, self.cutoffs = self.binding.plan, self._stagings[0].kicked, cutoffs
+        plan, kicked, self.cutoffs = self.binding.plan, self._stagings[-1].kicked, cutoffs
         tapes = len(self._stagings) * tape_bytes(cutoffs.after, len(kicked) + kicked.sum())
         self._sides = [
             (Side(plan.probe, cutoffs.before), Side(plan.measure, cutoffs.after))
@@ -157,7 +157,7 @@ class DeviceEngines:
 
     def work(self, points: int) -> float:
         """About the milliseconds that a value and its gradient take on a current core."""
-        staging, (before, after, displaced) = self._stagings[0], self.cutoffs
+        staging, (before, after, displaced) = self._stagings[-1], self.cutoffs
         early, later = (part.sum() for part in np.split(staging.kicked, [staging.split]))
 
         def kick(levels: int) -> float:

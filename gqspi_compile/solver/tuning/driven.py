@@ -2,24 +2,30 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Reals
+from ...arrays import Complexes, Reals
 from ...circuit import CD, Angles, Circuit
+from ...device import Device
 from ...passes.split_kicks import parts_of
 from ...problem import Problem
 from ...pulses import default_displacements, displacement_bounds
 from ...simulation.engine import Gradient, Layers
 from ..families.family import Bounds, Candidate, Curvature, Family
 
-_SPAN = 0.25
-"""Of a displacement's parameter, from its least to its largest. It is short because the error
-bends some hundred times less with a displacement's logarithm than with an angle."""
-_LEAST_SHARE, _LARGEST_SHARE = 0.02, 0.999
-"""Strictly inside its bounds a gate's time is smooth in both its kick and its displacement."""
+_RATE = 3.0
+"""A displacement runs between its bounds as the sine of this times its parameter. The error then
+bends about as much with that parameter as with an angle."""
+_REACH = 0.499
+"""Of the span, on each side of its middle. Strictly inside its bounds a gate's time is smooth."""
+_START_REACH = 0.98
+"""Of the sine. At its crest a start would have no slope."""
+_FIRST_INVERSE = 20.0
+"""The inverse Hessian's guess for these parameters, beside what is known of the others."""
 _DIFFERENCE = 1e-6
-"""The relative step in a kick by which those bounds are differenced."""
+"""The relative step in a kick by which the bounds are differenced."""
 
 
 @dataclass(frozen=True)
@@ -34,28 +40,27 @@ class Driven:
 
     @classmethod
     def around(cls, candidate: Candidate, displacements: Reals | None = None) -> Candidate:
-        """The candidate with these displacements, or with the pulse builder's own."""
+        """The candidate with these displacements. The builder chooses those not given, or NaN."""
         alphas = candidate.family.layers(candidate.params).alphas
         family = cls(candidate.family, len(alphas))
-        if displacements is None:
-            assert family.problem.device is not None
-            gates = math.sqrt(2) * family._native_kicks(alphas) * np.exp(1j * np.angle(alphas))
-            displacements = default_displacements(family.problem.device, gates)
-        (low, _), (high, _) = family._log_bounds(alphas)
-        shares = (np.log(displacements) - low) / np.maximum(high - low, _DIFFERENCE)
-        places = _SPAN * np.clip(shares, _LEAST_SHARE, _LARGEST_SHARE)
-        curvature = candidate.curvature
+        echoed = math.sqrt(2) * family._native_kicks(alphas) * np.exp(1j * np.angle(alphas))
+        chosen = default_displacements(family._device, echoed)
+        if displacements is not None:
+            chosen = np.where(np.isnan(displacements), chosen, displacements)
+        low, high = family._log_bounds(alphas)[:, 0]
+        sines = ((np.log(chosen) - low) / np.maximum(high - low, _DIFFERENCE) - 0.5) / _REACH
+        places = np.arcsin(np.clip(sines, -_START_REACH, _START_REACH)) / _RATE
+        params, curvature = np.append(candidate.params, places), candidate.curvature
         if curvature is not None:
-            # The gates' curvature still holds. The point is left where no descent will resume it.
-            known = len(candidate.params)
-            inverse = np.eye(known + len(alphas))
+            inverse, known = _FIRST_INVERSE * np.eye(len(params)), len(candidate.params)
             inverse[:known, :known] = curvature.inverse_hessian
-            curvature = Curvature(np.full(len(inverse), np.nan), inverse)
-        params = np.append(candidate.params, places)
+            curvature = Curvature(np.append(curvature.point, places), inverse)
         return replace(candidate, family=family, params=params, curvature=curvature)
 
-    def unwrapped(self, params: Reals) -> Candidate:
-        return Candidate(self.gates, params[: -self.count])
+    def unwrapped(self, candidate: Candidate) -> Candidate:
+        """A member of this family without its displacements."""
+        params = candidate.params[: -self.count]
+        return replace(candidate, family=self.gates, params=params, curvature=None)
 
     @property
     def problem(self) -> Problem:
@@ -65,53 +70,55 @@ class Driven:
     def inside(self) -> int:
         return self.gates.inside
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
-        low, high = self.gates.bounds
-        ones = np.full(self.count, _SPAN)
-        return np.append(low, _LEAST_SHARE * ones), np.append(high, _LARGEST_SHARE * ones)
+        (low, high), unbounded = self.gates.bounds, np.full(self.count, np.inf)
+        return np.append(low, -unbounded), np.append(high, unbounded)
 
-    def _native_kicks(self, alphas: np.ndarray) -> Reals:
+    @property
+    def _device(self) -> Device:
         assert self.problem.device is not None
-        kicks, cap = math.sqrt(2) * np.abs(alphas), self.problem.device.max_kick
+        return self.problem.device
+
+    def _native_kicks(self, alphas: Complexes) -> Reals:
+        kicks, cap = math.sqrt(2) * np.abs(alphas), self._device.max_kick
+        if cap is None or kicks.max() <= cap:
+            return kicks
         return kicks / [parts_of(kick, cap) for kick in kicks.tolist()]
 
-    def _log_bounds(self, alphas: np.ndarray) -> Reals:
+    def _log_bounds(self, alphas: Complexes) -> Reals:
         """[least or largest, value or slope in the kick's logarithm, kick]."""
-        assert self.problem.device is not None
         kicks = self._native_kicks(alphas) * np.array([[1], [1 - _DIFFERENCE]])
-        logs = np.log(displacement_bounds(self.problem.device, kicks))
+        logs = np.log(displacement_bounds(self._device, kicks))
         logs[:, 1] = (logs[:, 0] - logs[:, 1]) / _DIFFERENCE
         return logs
+
+    def _shares(self, params: Reals) -> Reals:
+        return 0.5 + _REACH * np.sin(_RATE * params[-self.count :])
 
     def layers(self, params: Reals) -> Layers:
         layers = self.gates.layers(params[: -self.count])
         low, high = self._log_bounds(layers.alphas)[:, 0]
-        return layers._replace(
-            displacements=np.exp(low + (high - low) * params[-self.count :] / _SPAN)
-        )
+        return layers._replace(displacements=np.exp(low + (high - low) * self._shares(params)))
 
     def gradient(self, params: Reals, slope: Gradient) -> Reals:
-        own, shares = params[: -self.count], params[-self.count :] / _SPAN
+        own, places = params[: -self.count], params[-self.count :]
         alphas = self.gates.layers(own).alphas
         low, high = self._log_bounds(alphas)
-        logs, by_log_kicks = low + (high - low) * shares
+        logs, per_log_kick = low + (high - low) * self._shares(params)
         by_logs = slope.displacements * np.exp(logs)
-        outwards = alphas / np.maximum(np.abs(alphas) ** 2, 1e-30)
-        by_gates = Gradient(slope.angles, slope.alphas + by_logs * by_log_kicks * outwards)
-        return np.append(self.gates.gradient(own, by_gates), by_logs * (high - low)[0] / _SPAN)
+        outwards = np.divide(1, alphas.conj(), out=np.zeros_like(alphas), where=alphas != 0)
+        by_gates = Gradient(slope.angles, slope.alphas + by_logs * per_log_kick * outwards)
+        by_places = by_logs * (high - low)[0] * _REACH * _RATE * np.cos(_RATE * places)
+        return np.append(self.gates.gradient(own, by_gates), by_places)
 
     def angles(self, params: Reals) -> Angles | None:
         return self.gates.angles(params[: -self.count])
 
     def circuit(self, params: Reals) -> Circuit:
-        circuit, chosen = (
-            self.gates.circuit(params[: -self.count]),
-            self.layers(params).displacements,
-        )
-        assert chosen is not None
-        upcoming = iter(chosen.tolist())
+        circuit = self.gates.circuit(params[: -self.count])
+        chosen = iter(np.asarray(self.layers(params).displacements).tolist())
         return circuit.with_ops(
-            replace(op, displacement=next(upcoming)) if isinstance(op, CD) else op
+            replace(op, displacement=next(chosen)) if isinstance(op, CD) else op
             for op in circuit.ops
         )

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.objective import Objective, objective_at
-from ...pulses import echo_axes
 from ..families.family import Candidate
 from ..search import refit
 from ..search.descent import Model, model_of
@@ -19,22 +18,17 @@ class Fidelity:
     """How closely a descent follows the device.
 
     `tolerance` is the share of the cost's range that the cutoff and the points may each move.
-    `nodes` average over each drive's error. Without `echo_turns`, χ·n is ignored in the echoes.
+    `nodes` average over each drive's error. Without `echo_twists`, χ·n is ignored in the echoes.
     """
 
     tolerance: float
     nodes: int
-    echo_turns: bool
+    echo_twists: bool
 
     def engines(self, candidate: Candidate) -> DeviceEngines:
         family = candidate.family
-        problem, device = family.problem, family.problem.device
-        assert device is not None
-        echoes_err = bool(device.rotation_error)
-        if device.has_pulses:
-            echoes_err = self.echo_turns or (echoes_err and len(echo_axes(device)) == 1)
-        layers = family.layers(candidate.params)
-        engines = DeviceEngines(layers, problem, self.nodes, whole_echoes=not echoes_err)
+        problem, layers = family.problem, family.layers(candidate.params)
+        engines = DeviceEngines(layers, problem, self.nodes, echo_twists=self.echo_twists)
         objective = objective_at(problem, candidate.resolution)
         parts = [objective.cost] if objective.alarm is None else [objective.cost, objective.alarm]
         weights = sum(
@@ -57,7 +51,7 @@ class Fidelity:
             return replace(candidate, cost=math.inf, excess=math.inf)
 
 
-ROUGH = Fidelity(tolerance=5e-4, nodes=2, echo_turns=False)
+ROUGH = Fidelity(tolerance=5e-4, nodes=2, echo_twists=False)
 """Enough to tell basins apart."""
-FINE = Fidelity(tolerance=5e-5, nodes=3, echo_turns=True)
+FINE = Fidelity(tolerance=5e-5, nodes=3, echo_twists=True)
 """For the last rounds."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Reals
 from ...workers import in_parallel
 from ..families.edits import mutant
 from ..families.family import Candidate
@@ -13,8 +14,8 @@ from ..families.free_starts import FreeStarts
 from ..search import ideal
 from .driven import Driven
 
-_SAME_COST = 1e-3
-"""Candidates whose costs differ by less than this share are taken to be in one basin."""
+_SAME_COST, _SAME_GATES = 0.01, 0.1
+"""Candidates this close, in their costs' ratio and in every kick and tilt, are in one basin."""
 _NUDGE = 1e-3
 """Takes a start off the exact angles at which a pulse has no axis, and so no slope."""
 _SMALLER_CAPS = (0.5, 0.8, 1.2)
@@ -26,13 +27,22 @@ _IDEAL_STEPS = 100
 
 
 def distinct(candidates: list[Candidate]) -> list[Candidate]:
-    """Without those that only repeat one ranked before them."""
-    kept = candidates[:1]
-    for one in candidates[1:]:
-        same = math.isclose(one.cost, kept[-1].cost, rel_tol=_SAME_COST)
-        if not (same and math.isfinite(one.cost) and one.family.inside == kept[-1].family.inside):
-            kept.append(one)
-    return kept
+    """Without those that only repeat one ranked before them.
+
+    Circuits that tie in a simpler model may differ under noise, so the gates must match too.
+    """
+    kept: list[tuple[Candidate, Reals]] = []
+    for one in candidates:
+        layers = one.family.layers(one.params)
+        shape = np.append(np.abs(layers.alphas), np.cos(2 * layers.angles[:, 0]) ** 2)
+        if not any(
+            math.isclose(one.cost, other.cost, rel_tol=_SAME_COST)
+            and (one.family.inside, len(shape)) == (other.family.inside, len(known))
+            and np.abs(shape - known).max() < _SAME_GATES
+            for other, known in kept
+        ):
+            kept.append((one, shape))
+    return [one for one, _ in kept]
 
 
 def on_device(candidate: Candidate, rng: np.random.Generator) -> Candidate:
@@ -71,14 +81,7 @@ def mutant_on_device(parent: Candidate, rng: np.random.Generator) -> Candidate:
     family = parent.family
     if not isinstance(family, Driven):
         return mutant(parent, rng)
-    old = family.layers(parent.params)
-    child = Driven.around(mutant(family.unwrapped(parent.params), rng))
-    new = child.family.layers(child.params)
-    assert old.displacements is not None and new.displacements is not None  # noqa: PT018
-    distances = np.abs(new.alphas[:, None] - old.alphas)
-    kept = old.displacements[distances.argmin(1)]
-    chosen = np.where(distances.min(1) < _NUDGE, kept, new.displacements)
-    assert isinstance(child.family, Driven)
-    return replace(
-        Driven.around(child.family.unwrapped(child.params), chosen), resolution=parent.resolution
-    )
+    old, child = family.layers(parent.params), mutant(family.unwrapped(parent), rng)
+    distances = np.abs(child.family.layers(child.params).alphas[:, None] - old.alphas)
+    kept = np.asarray(old.displacements)[distances.argmin(1)]
+    return Driven.around(child, np.where(distances.min(1) < _NUDGE, kept, np.nan))
