@@ -58,7 +58,8 @@ PROBLEM_OPTIONS: dict[str, tuple[str, str]] = {
     ),
     "max_kick": (
         "K",
-        "For free and best: the cap on √2·|α| of a gate. Default κ, or the device's cap, or 2.",
+        "For free and best: the cap on √2·|α| of a gate. Default κ. A complex signal with no κ "
+        "takes the device's cap, or else 2.",
     ),
     "signal_noise": (
         "SD",

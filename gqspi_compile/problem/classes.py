@@ -14,13 +14,13 @@ from ..arrays import Counts, Reals, Values
 from ..errors import InputError, quote
 from ..files.reading import Reading
 from ..files.schema import named
+from ..files.signal_files import MAX_ROWS
 from ..files.source import split_source
+from .classes_file import read_classes
 from .file_units import read_in_units
 from .priors import MAX_BETA, Interval
 from .units import PLAIN, Units
 
-MAX_ROWS = 1_000_000
-"""A design file holds every row, and this many fill about 45 MB."""
 HELD_OUT_SHARE = 0.25
 """Of 10,000 samples, this leaves an interval of about ±0.02 on the error and most rows to fit."""
 
@@ -144,8 +144,6 @@ def to_classes(value: object, units: Units) -> Classes | None:
 
 
 def _from_file(source: Any, units: Units) -> Classes:
-    from .classes_file import read_classes
-
     rows, scale = read_in_units(read_classes, source, units)
     path, values = split_source(source)[0], rows.values * scale + 0.0
     return replace(named(path, _checked, values, rows.inside, rows.weights), reading=rows.reading)
@@ -199,7 +197,7 @@ def _checked(values: Values, inside: NDArray[np.bool_], weights: Reals | None) -
                 f"a weight must be finite and not negative, but in row {bad[0] + 1} "
                 f"was {weights[bad[0]]:g}"
             )
-        values, inside, weights = (column[weights > 0] for column in (values, inside, weights))
+        values, inside, weights = values[weights > 0], inside[weights > 0], weights[weights > 0]
     for name, count in (("inside", inside.sum()), ("outside", (~inside).sum())):
         if count == 0:
             row = "row" if weights is None else "row of any weight"

@@ -66,8 +66,8 @@ class Problem(Statement):
         units: "beta", or "alpha" for coherent amplitudes, α = −β/√2.
         calibration: The signal that displaces by α = 1, such as "13.8 nm". Values then carry units.
         protocol: "gqspi", "qspi", "free" or "best". Default "gqspi", but "free" if complex.
-        max_kick: For "free" and "best": the cap on √2·|α| of a gate. Default κ, or else the
-            device's cap, or else 2.
+        max_kick: For "free" and "best": the cap on √2·|α| of a gate. Default κ. A complex
+            signal with no κ takes the device's cap, or else 2.
         signal_noise: The width of fresh Gaussian noise on what the oscillator receives.
         miss_cost: The cost of saying "outside" wrongly.
         false_alarm_cost: The cost of saying "inside" wrongly.

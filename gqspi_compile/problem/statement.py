@@ -173,5 +173,5 @@ class Statement(Record):
     @property
     def kick_cap(self) -> float:
         """The largest kick of the free protocol: `max_kick`, or else κ, the device's cap, or 2."""
-        stated = self.max_kick, self.kappa, self.device and self.device.max_kick
+        stated = self.max_kick, self.kappa, self.device.max_kick if self.device else None
         return next((cap for cap in stated if cap is not None), DEFAULT_KICK_CAP)

@@ -27,11 +27,8 @@ def items(value: Any, what: str) -> list[Any]:
     """The members of a list, a tuple or an array. `what` names it in a complaint."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
-    if (
-        isinstance(value, str | bytes | Mapping)
-        or not isinstance(value, Iterable)
-        or (is_quantity(value) and not np.ndim(value.magnitude))
-    ):
+    is_one_quantity = is_quantity(value) and not np.ndim(value.magnitude)
+    if is_one_quantity or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"must be {what}, but was {quote(value)}")
     return list(value)
 

@@ -62,13 +62,14 @@ class Arcs:
         angles = np.concatenate([angles, np.repeat([first, last], len(sizes))])
         order = np.lexsort((angles, ring))
         ring, starts, ends = ring[order][:-1], angles[order][:-1], angles[order][1:]
-        ring, starts, ends = (column[starts < ends] for column in (ring, starts, ends))
+        kept = starts < ends  # Which drops the step from one ring's last angle to the next's first.
+        ring, starts, ends = ring[kept], starts[kept], ends[kept]
 
         # Not the middle, which symmetry often puts on a point where an edge touches the ring.
         probes = sizes[ring] * np.exp(1j * (starts + (ends - starts) / math.e))
         scored = ~regions.is_near_edge(probes, guard) if guard else slice(None)
-        columns = ring, starts, ends, regions.contains(probes)
-        return cls(phase, sizes, shares, *(column[scored] for column in columns))
+        inside = regions.contains(probes[scored])
+        return cls(phase, sizes, shares, ring[scored], starts[scored], ends[scored], inside)
 
     def _harmonics(self, part: slice, count: int) -> Complexes:
         """∫ e^{imθ} over the probability on some arcs, as [arc, m]."""

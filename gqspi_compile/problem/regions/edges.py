@@ -95,7 +95,8 @@ class Edges:
 
     def crossings(self, sizes: Reals) -> tuple[Counts, Reals]:
         """Where rings of these sizes cross the edges: the index of the ring, and the angle."""
-        rings, angles = [np.empty(0, np.int64)], [np.empty(0)]
+        rings: list[Counts] = [np.empty(0, np.int64)]
+        angles: list[Reals] = [np.empty(0)]
         for part in chunks(len(sizes), len(self) + 1):
             origins = np.zeros(len(sizes[part]), complex)
             for ring, points in (
