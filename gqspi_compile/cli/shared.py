@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..options import PROBLEM_OPTIONS
 
 if TYPE_CHECKING:
@@ -106,7 +106,13 @@ def is_design(path: str) -> bool:
 
 def design_from(path: str, options: dict[str, Any]) -> Design:
     """A design file, or a problem file compiled now, under the conditions among `options`."""
+    from ..analysis.guessing import guessing_caution
     from ..design import Design, compile
 
     conditions = given({key: options.pop(key, None) for key in CONDITIONS})
-    return Design.load(path).under(**conditions) if is_design(path) else compile(path, **conditions)
+    if not is_design(path):
+        return compile(path, **conditions)
+    stored = Design.load(path)
+    if (caution := guessing_caution(stored)) is not None:
+        warn(caution)
+    return stored.under(**conditions)

@@ -53,7 +53,7 @@ class Design(Evaluation, Printable):
         alternatives: What the protocol "best" tried, best first, this design among them.
         request: The problem as it was put, if the protocol "best" then settled some of it.
 
-    >>> design = gq.compile(band=(-1, 2), kappa=0.01, range=(-5, 5), degree=2)
+    >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
     >>> design.degree, design.status
     (2, 'complete')
     """
@@ -123,7 +123,7 @@ class Design(Evaluation, Printable):
             dephasing_mode: "accumulating" or "mirrored".
             dephasing_draw: "per-shot" or "per-gate".
 
-        >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
+        >>> design = gq.compile(band=(-1, 2), kappa=0.3, degree=2, effort=0.1)
         >>> design.under(device="ion-trap").p_err > design.p_err
         True
         """

@@ -1,14 +1,31 @@
-"""The command line, and the design file."""
+"""The design file."""
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import gqspi_compile as gq
+from gqspi_compile.analysis.evaluation import Alternative
+from gqspi_compile.circuit import CD
 
 from cases import HARSH, ROOT, vector_design
+
+pytestmark = pytest.mark.filterwarnings("ignore::gqspi_compile.errors.GqspiWarning")
+
+STORED = ROOT / "tests" / "stored"
+
+
+def written(design, folder):
+    design.save(folder / "d.json")
+    return json.loads((folder / "d.json").read_text())
+
+
+def loaded(content, folder):
+    (folder / "edited.json").write_text(json.dumps(content))
+    return gq.Design.load(folder / "edited.json")
 
 
 @pytest.mark.parametrize(
@@ -25,6 +42,10 @@ from cases import HARSH, ROOT, vector_design
         (lambda d: d["circuit"]["ops"][0].update(theta=float("nan")), "NaN"),
         (lambda d: d["circuit"]["ops"][1].update(op="cdd"), "did you mean 'cd'"),
         (lambda d: d["problem"].update(prior="prior.csv"), "not the name of a file"),
+        (lambda d: d["problem"].update(classes="rows.csv"), "not the name of a file"),
+        (lambda d: d.update(lower_bound=0.03, cost_bound=0.03), "checksum"),
+        (lambda d: d.update(version="1"), "version must be"),
+        (lambda d: d["circuit"].update(displacements=[5]), "1 displacements for 26"),
     ],
 )
 def test_a_damaged_design_is_refused(damage, cause, cli, paper_file):
@@ -51,13 +72,80 @@ def test_a_design_carries_its_whole_problem(free, tmp_path):
         assert gq.Design.load(tmp_path / "d.json") == design
 
 
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.name)
+def test_stored_designs_of_every_version_still_open(path, tmp_path):
+    design, content = gq.Design.load(path), json.loads(path.read_text())
+    assert design.p_err == pytest.approx(content["p_err"], abs=1e-6)
+    again = written(design, tmp_path)
+    assert again["version"] == content["version"] == int(path.stem.split("-")[1])
+    assert (again["circuit"], again["method"]) == (content["circuit"], content["method"])
+    keys = {
+        "rotate": {"op", "theta", "phi", "lam"},
+        "cd": {"op", "alpha"},
+        "signal": {"op", "kind"},
+        "measure": {"op"},
+    }
+    assert all(op.keys() == keys[op["op"]] for op in again["circuit"]["ops"])
+
+
 @pytest.mark.parametrize(
-    "path", sorted((ROOT / "tests" / "stored").glob("*.json")), ids=lambda path: path.name
+    "key", ["p_err", "miss_rate", "false_alarm_rate", "cost", "noise_blind_error", "kappa"]
 )
-def test_stored_designs_of_every_version_still_open(path):
-    assert gq.Design.load(path).p_err == pytest.approx(
-        json.loads(path.read_text())["p_err"], abs=1e-6
+@pytest.mark.parametrize("rewritten", [False, True], ids=["release 0.1", "this release"])
+def test_an_edited_figure_of_a_device_design_is_refused(key, rewritten, tmp_path):
+    path = STORED / "design-1-turn.json"
+    content = written(gq.Design.load(path), tmp_path) if rewritten else json.loads(path.read_text())
+    with pytest.raises(gq.InputError, match="damaged"):
+        loaded(content | {key: 0.001}, tmp_path)
+
+
+def test_an_edited_device_is_refused(tmp_path):
+    content = json.loads((STORED / "design-1-turn.json").read_text())
+    content["problem"]["device"]["qubit_t2"] = "10 us"
+    with pytest.raises(gq.InputError, match="its gates give"):
+        loaded(content, tmp_path)
+
+
+def test_a_file_may_be_retitled_and_rewritten_by_another_tool(paper_file, paper, tmp_path):
+    content = json.loads(paper_file.read_text(), parse_float=lambda x: float(f"{float(x):.15g}"))
+    content["problem"]["title"] = "Run 7"
+    design = loaded(dict(sorted(content.items())), tmp_path)
+    assert (design.problem.title, design.p_err) == ("Run 7", pytest.approx(paper.p_err))
+
+
+@pytest.mark.parametrize("status", ["complete", "interrupted", "moved"])
+@pytest.mark.parametrize(("options", "version"), [({}, 1), ({"units": "alpha"}, 2)])
+def test_the_status_is_kept_in_either_version(status, options, version, tmp_path):
+    design = vector_design(**options).restated(status=status)
+    content = written(design, tmp_path)
+    assert content["version"] == version
+    assert (content["method"] == "given") == (version == 2 or status == "complete")
+    assert content["circuit"] == written(vector_design(), tmp_path)["circuit"]
+    assert loaded(content, tmp_path) == design
+
+
+def test_an_ending_of_an_old_method_becomes_the_status():
+    design = gq.Design.load(STORED / "design-1-moved.json")
+    assert (design.method, design.status) == ("linear programme and descent", "moved")
+
+
+def test_what_release_one_would_lose_or_refuse_makes_version_two(free, tmp_path):
+    displaced = free.circuit.with_ops(
+        replace(op, displacement=8.5) if isinstance(op, CD) else op for op in free.circuit.ops
     )
+    for design in (
+        free.restated(circuit=displaced),
+        free.restated(
+            alternatives=(Alternative("free", 3, 0.5, free.p_err),),
+            request=free.problem.replace(protocol="best", degree=None, effort=2),
+        ),
+        free.under(device=HARSH | {"kick_scale": 0.5}),
+        vector_design(inside=1),
+        vector_design(prior="values:-1,0.5"),
+    ):
+        content = written(design, tmp_path)
+        assert content["version"] == 2
+        assert loaded(content, tmp_path) == design
 
 
 def test_a_failed_write_keeps_the_old_file(paper, tmp_path, monkeypatch):
