@@ -16,11 +16,13 @@ from gqspi_backends.bosonic import to_cvcircuit
 from gqspi_compile import report, sweep
 from gqspi_compile.cli.commands import gqspi
 from gqspi_compile.options import FILE_ONLY_OPTIONS, PROBLEM_OPTIONS
-from gqspi_compile.runner.results import Decision, ShotResult, TrialResult
+from gqspi_compile.runner.decision import Decision
+from gqspi_compile.runner.each import EachResult
+from gqspi_compile.runner.results import ShotResult, TrialResult
 from gqspi_compile.sweep.plan import Sweep
 
 CLASSES = (gq.Problem, gq.Device, gq.Design)
-RESULTS = (gq.Design, ShotResult, TrialResult, Decision, sweep.Total)
+RESULTS = (gq.Design, ShotResult, TrialResult, Decision, EachResult, sweep.Total)
 
 INTERNAL = {
     "Design.cap_excess",

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .errors import GqspiWarning, InputError
     from .problem import Device, Problem
     from .report import write_report
-    from .runner import decide, export, run_shots, run_trials
+    from .runner import decide, decide_each, export, run_shots, run_trials
     from .sweep import run_sweep
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Problem",
     "compile",
     "decide",
+    "decide_each",
     "export",
     "run_shots",
     "run_sweep",
@@ -33,7 +34,7 @@ _HOMES = {
     "design": ("Design", "compile"),
     "errors": ("GqspiWarning", "InputError"),
     "problem": ("Device", "Problem"),
-    "runner": ("decide", "export", "run_shots", "run_trials"),
+    "runner": ("decide", "decide_each", "export", "run_shots", "run_trials"),
     "report": ("write_report",),
     "sweep": ("run_sweep",),
 }

@@ -23,6 +23,7 @@ from ..problem.rules import is_noiseless
 from ..simulation import response_of
 from .baselines import Baselines, baselines_of
 from .budget import error_budget
+from .held_out import HeldOut, held_out_of
 from .prediction import Prediction
 from .resources import Resources, resources_of
 
@@ -170,9 +171,9 @@ class Evaluation:
         return self.limits.own_probe.error
 
     @cached_property
-    def held_out(self) -> Any:
+    def held_out(self) -> HeldOut | None:
         """If fitted to labelled samples: the error on unseen rows, with its 95% interval."""
-        return None  # held
+        return held_out_of(self.prediction)
 
     @property
     def held_out_error(self) -> float | None:

@@ -60,7 +60,7 @@ def checked_several_shots(
             raise InputError("--shot-phase would be ignored without --shots or --shots-for")
         return SeveralShots(None, None, None)
     most = count if count is not None and target is None else 2
-    return SeveralShots(count, target, most and shot_phase)
+    return SeveralShots(count, target, inference.checked_shot_phase(problem, shot_phase, most))
 
 
 def show_design(design: Design, several: SeveralShots, as_json: bool) -> None:
@@ -82,10 +82,10 @@ def show_design(design: Design, several: SeveralShots, as_json: bool) -> None:
 def _add_several_shots(design: Design, several: SeveralShots, figures: dict[str, Any]) -> None:
 
     if several.shots is not None:
-        errors = __import__("dataclasses").replace(design.prediction.errors)
+        errors = inference.errors_after(design.prediction, several.shots, several.phase)
         figures |= {
             "shots": several.shots,
-            "error_after_shots": design.error_after(several.shots),
+            "error_after_shots": errors.total,
             "miss_rate_after_shots": errors.miss_rate,
             "false_alarm_rate_after_shots": errors.false_alarm_rate,
         }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,8 +22,6 @@ from .plain import to_plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-ShotPhase = Literal["fixed", "fresh"]
 
 _PICTURES = "gqspi_compile.report"
 """The one name that is looked up against the order of imports, and only when `plot` is called.
@@ -79,7 +77,7 @@ class Design(Evaluation, Printable):
             raise InputError(f"beta must be finite, but was {quote(beta)}")
         return self.prediction(values.ravel()).reshape(values.shape)[()]
 
-    def error_after(self, shots: int, *, shot_phase: ShotPhase | None = None) -> float:
+    def error_after(self, shots: int, *, shot_phase: str | None = None) -> float:
         """The error of one decision from several shots, under the problem's costs or its cap.
 
         Args:
@@ -91,9 +89,9 @@ class Design(Evaluation, Printable):
         >>> design.error_after(9) < design.error_after(1) / 2
         True
         """
-        return inference.error_after(self.prediction, inference.checked_shots(shots))
+        return inference.error_after(self.prediction, inference.checked_shots(shots), shot_phase)
 
-    def shots_needed(self, target_error: float, *, shot_phase: ShotPhase | None = None) -> int:
+    def shots_needed(self, target_error: float, *, shot_phase: str | None = None) -> int:
         """The fewest shots for which `error_after` is at most `target_error`.
 
         Args:
@@ -105,7 +103,7 @@ class Design(Evaluation, Printable):
         True
         """
         target = inference.checked_target(target_error)
-        return inference.shots_needed(self.prediction, target)
+        return inference.shots_needed(self.prediction, target, shot_phase)
 
     def under(
         self,
@@ -157,19 +155,20 @@ class Design(Evaluation, Printable):
             request=None,
         )
 
-    def plot(self, figure: str = "response", axes: "Axes | None" = None) -> "Axes":
+    def plot(self, figure: str = "response", axes: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw one picture of the design, and return its Matplotlib axes.
 
         Args:
-            figure: "response", "circuit", "wigner", "error-against-degree"; on a device also
-                "error-budget" and "calibration"; with pulses also "drives" and "paths".
+            figure: "response", "baselines", "circuit", "wigner" or "error-against-degree"; on a
+                device also "error-budget"; with pulses also "drives" and "paths".
             axes: Where to draw. By default, on a new figure.
+            options: Keywords of that figure's function in `gqspi_compile.report`, such as `shots`.
 
         >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
         >>> design.plot("circuit").figure.savefig("circuit.png")
         """
         with doing("drawing"):
-            return import_module(_PICTURES).plot(self, figure, axes)
+            return import_module(_PICTURES).plot(self, figure, axes, **options)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, as `gqspi compile --json` prints them.

@@ -50,7 +50,10 @@ def test_a_limit_that_does_better_is_not_called_a_rival(free):
         ({"band": (0, 1), "kappa": 0.01, "degree": 2}, "have the rarer answer"),
         ({"band": (0, 2000), "range": (-3000, 3000), "kappa": 0.02, "degree": 1}, "repeats"),
         (QUICK | {"signal_noise": 400}, "noise on the signal"),
-        (QUICK | {"device": GATES | {"qubit_t1": "0.01 us", "readout_0_as_1": 0.49}}, "the noise undoes"),
+        (
+            QUICK | {"device": GATES | {"qubit_t1": "0.01 us", "readout_0_as_1": 0.49}},
+            "the noise undoes",
+        ),
         (QUICK | {"band": ("-inf", "inf")}, "the same answer"),
     ],
 )
