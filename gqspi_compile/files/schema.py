@@ -9,6 +9,9 @@ from ..errors import InputError, quote, unknown
 from .numbers import to_number
 from .toml import TomlFile
 
+_MAX_FAULTS = 20
+"""A file with more unknown keys than this is some other kind of file."""
+
 
 class FieldError(InputError):
     """Bad input that belongs to one key, so that a file's reader can name the line."""
@@ -29,12 +32,13 @@ class Record(BaseModel):
     aliases: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, /, **values: Any) -> None:
+        known = [*type(self).model_fields, *self.aliases]
+        if strange := [key for key in values if key not in known]:
+            faults = ". ".join(unknown("key", key, known) for key in strange[:_MAX_FAULTS])
+            raise FieldError(strange[0], faults.replace("?. ", "? "))
         named: dict[str, Any] = {}
         for key, value in values.items():
             name = self.aliases.get(key, key)
-            if name not in type(self).model_fields:
-                known = [*type(self).model_fields, *self.aliases]
-                raise FieldError(key, unknown("key", key, known))
             if name in named:
                 raise FieldError(key, f"{name} is given twice, once as {key}")
             named[name] = value

@@ -81,7 +81,10 @@ def decision_from(
     prediction: Prediction | None = None,
 ) -> Decision:
     """Decide by `prediction`, which is the design's own unless another model took the shots."""
-    found = posterior(design.prediction if prediction is None else prediction, inside_count, shots)
+    prediction = design.prediction if prediction is None else prediction
+    found = posterior(prediction, inside_count, shots, shot_phase)
+    if found.caution is not None:
+        warn(found.caution)
     if found.surprise > _IMPLAUSIBLE_SIGMAS:
         symbol = design.problem.signal_units.symbol
         warn(
@@ -89,4 +92,5 @@ def decision_from(
             f"the nearest is {found.surprise:.0f} standard deviations away. Check the meaning of "
             "the bits and the device's noise before trusting the decision"
         )
-    return Decision(answer(found.says_inside), shots, inside_count, found.inside)
+    decision = answer(found.says_inside)
+    return Decision(decision, shots, inside_count, found.inside, log_odds=found.log_odds)

@@ -221,10 +221,10 @@ def _write_rows(
     design: Design, source: Any, options: ShotOptions, unit: str | None, file: IO[bytes]
 ) -> tuple[int, int, Score | None, Reading]:
     """Returns the number of shots, and of those that said "inside"."""
-    endings = [
-        f",{answer(inside)},{posterior(design.prediction, int(inside), 1).inside!r}\n"
-        for inside in (False, True)
-    ]
+    after = [posterior(design.prediction, count, 1) for count in (0, 1)]
+    for caution in {found.caution for found in after if found.caution is not None}:
+        warn(caution)
+    endings = [f",{answer(found.says_inside)},{found.inside!r}\n" for found in after]
     total = count = 0
     with opened_shots(source, options) as shots:
         if "counts" in shots.roles:

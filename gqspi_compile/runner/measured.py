@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..analysis.inference import checked_shot_phase
 from ..design import Design
 from ..files.shots import ShotOptions, count_shots
 from ..files.text import PathLike
@@ -54,7 +55,7 @@ def decide(
     >>> result.shots, result.reading.threshold
     (5, 5.0)
     """
-    checked_design(design)
+    checked_shot_phase(checked_design(design).problem, shot_phase, 1)  # A slip, before any reading.
     options = ShotOptions(
         column=column, counts=counts, dataset=dataset, threshold=threshold, header=header,
         decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,

@@ -5,23 +5,29 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files.schema import named, to_whole
 from ..files.text import PathLike
 from ..printing import Printable, Rows, figure
 from ..progress import progress
+from ..runner.plugins import left_out
 from .executors import Workers, dask_workers, local_workers
 from .plan import read_sweep
-from .table import Row, Total, opened, totals_of
+from .rows import Row
+from .table import Total, opened, totals_of
 from .tracker import Batch, Tracker
 
 
 @dataclass(frozen=True)
 class SweepResult(Printable):
-    """Every task's totals, earlier runs included, and the trials that this run added."""
+    """Every task's totals, earlier runs included, and the trials that this run added.
+
+    `chosen` holds the tasks whose protocol "best" chose.
+    """
 
     totals: tuple[Total, ...]
     new_trials: int
+    chosen: tuple[str, ...] = ()
 
     @property
     def failed(self) -> int:
@@ -35,10 +41,14 @@ class SweepResult(Printable):
             if total.failure or total.predicted_error is None:
                 return f"failed: {total.failure}"
             rate = "" if total.error_rate is None else f" = {figure(total.error_rate)}"
-            return (
+            counts = (
                 f"{total.errors:,} / {total.trials:,}{rate}, "
                 f"predicted {figure(total.predicted_error)}"
             )
+            if total.held_out_error is not None:
+                counts = f"held out {figure(total.held_out_error)}; on the fitted rows {counts}"
+            is_chosen = total.task in self.chosen
+            return counts + f" (chose {total.protocol}, degree {total.degree})" * is_chosen
 
         rows = [
             (", ".join(f"{key} = {value}" for key, value in total.settings.items()), text(total))
@@ -77,6 +87,8 @@ def _collect(tasks: list[Tracker], workers: Workers) -> None:
             total = sum((t.sweep.max_trials or 1) if t.done else t.counted for t in everything)
             advance(total - shown)
             shown = total
+    for future in flying:  # Batches past the one at which `max_errors` stopped their task.
+        future.cancel()
 
 
 def run_sweep(
@@ -86,11 +98,27 @@ def run_sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> SweepResult:
-    """Run what `results_file` still lacks, on local processes or on a Dask `scheduler`."""
+    """Run what `results_file` still lacks, and add it there.
+
+    Args:
+        sweep_file: A TOML file with a problem and a grid of values to vary.
+        results_file: The CSV file of results, which is created or resumed.
+        workers: How many local processes. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on instead.
+
+    >>> problem = "problem = {band = [0, 1], kappa = 0.01}"
+    >>> _ = open("sweep.toml", "w").write(f"{problem}\\ngrid.degree = [1, 2]\\nmax_trials = 0")
+    >>> [total.degree for total in gq.run_sweep("sweep.toml", "results.csv", workers=1).totals]
+    [1, 2]
+    """
     if workers is not None and scheduler is not None:
         raise InputError("workers would be ignored with a scheduler; leave it out")
     count = None if workers is None else named("workers", to_whole, workers, 1, 1024)
     sweep, tasks = read_sweep(sweep_file)
+    if sweep.max_trials:
+        for caution in {left_out(t.problem, t.backend) for t in tasks if t.problem is not None}:
+            if caution is not None:
+                warn(caution)
     with opened(results_file) as results:
         own: dict[str, list[Row]] = {task.key: [] for task in tasks}
         for row in results.rows:
@@ -105,5 +133,7 @@ def run_sweep(
         }
         new_trials = sum(row.trials for row in results.rows[before:])
     return SweepResult(
-        tuple(replace(totals[t.task.key], failure=t.failure) for t in running), new_trials
+        tuple(replace(totals[t.task.key], failure=t.failure) for t in running),
+        new_trials,
+        tuple(t.key for t in tasks if t.problem is not None and t.problem.protocol == "best"),
     )

@@ -5,8 +5,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..workers import pool
+from ..workers import dask_client, pool
 
 
 @dataclass(frozen=True)
@@ -25,20 +24,15 @@ def local_workers(count: int | None) -> Iterator[Workers]:
     try:
         # Asking for the pool each time replaces one that a dying process broke.
         yield Workers(lambda *call: pool(size).submit(*call), lambda: size + 1)
-    finally:
+    except BaseException:
         pool(size).shutdown(wait=True, kill_workers=True)
+        raise
+    # A killed worker cannot free its semaphores, which loky then reports as leaked.
+    pool(size).shutdown(wait=True)
 
 
 @contextmanager
 def dask_workers(address: str) -> Iterator[Workers]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: install gqspi-compile[dask]") from None
-    try:
-        client = Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with dask_client(address) as client:
         executor = client.get_executor(pure=False)
         yield Workers(executor.submit, lambda: 2 * sum(client.nthreads().values()) + 1)

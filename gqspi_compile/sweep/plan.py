@@ -20,7 +20,7 @@ from ..files.toml import read_toml
 from ..options import DEFAULT_BACKEND, MAX_SEED, MAX_SHOTS
 from ..problem import Problem
 from ..problem.problem import with_files_beside, without_rivals
-from ..runner.plugins import find
+from ..runner.plugins import default_backend, find
 
 MAX_TASKS = 10_000
 
@@ -33,7 +33,11 @@ class Sweep(Record):
         {}, description="A list of values for each problem key or `device.KEY` to vary."
     )
     label: str = Field("", max_length=500, description="Your text, copied to each row.")
-    backend: Annotated[str, any_case] = Field(DEFAULT_BACKEND, description="Where shots are taken.")
+    backend: Annotated[str | None, any_case] = Field(
+        None,
+        description=f"Where shots are taken. Default `{DEFAULT_BACKEND}`, or `pulses` on a device "
+        "with pulses.",
+    )
     max_trials: Annotated[int, whole(0, MAX_SHOTS)] = Field(
         description="A task stops at this many trials. Zero only compiles."
     )
@@ -55,6 +59,7 @@ class Task:
     key: str
     settings: str
     problem: Problem | None
+    backend: str
     fault: str = ""
 
 
@@ -62,7 +67,8 @@ def read_sweep(path: PathLike) -> tuple[Sweep, list[Task]]:
     file = read_toml(path)
     sweep = Sweep._from_file(file, file.values)
     try:
-        find("backends", "backend", sweep.backend, load=False)
+        if sweep.backend is not None:
+            find("backends", "backend", sweep.backend, load=False)
         axes = dict(_axes(sweep.grid))
         if (size := math.prod(map(len, axes.values()))) > MAX_TASKS:
             raise InputError(f"the grid has {size:,} points, past the limit of {MAX_TASKS:,}")
@@ -104,21 +110,33 @@ def _base(sweep: Sweep, folder: Path) -> dict[str, Any]:
 
 
 def _task(sweep: Sweep, base: Mapping[str, Any], point: Mapping[str, Any], folder: Path) -> Task:
-    settings = json.dumps(point, ensure_ascii=False)
+    settings = json.dumps(_finite(point), ensure_ascii=False)
     own = {key: value for key, value in point.items() if "." not in key}
     changes = {key.partition(".")[2]: value for key, value in point.items() if "." in key}
     values = {**without_rivals(base, own), **with_files_beside(own, folder)}
-    if "protocol" in own and str(own["protocol"]).lower() != "free":
+    if "protocol" in own and str(own["protocol"]).strip().lower() not in ("free", "best"):
         values.pop("max_kick", None)  # So that one grid can compare the protocols.
     try:
         if changes:
             if (device := to_device(values.get("device"))) is None:
                 raise InputError("the grid varies a device's values, but the problem has no device")
-            values["device"] = Device(**{**device.to_dict(), **changes})
+            values["device"] = device.replace(**changes)
         problem, fault = Problem(**values), ""
+        backend = sweep.backend or default_backend(problem)
         identity: Any = {**problem.to_dict(), "title": ""}
     except InputError as error:
         problem, fault, identity = None, str(error), [settings, str(error)]
-    text = json.dumps([identity, sweep.backend, sweep.seed], sort_keys=True)
+        backend = sweep.backend or DEFAULT_BACKEND
+    text = json.dumps([identity, backend, sweep.seed], sort_keys=True)
     # The letter keeps a spreadsheet from reading the key as a number.
-    return Task(f"t{hashlib.sha256(text.encode()).hexdigest()[:20]}", settings, problem, fault)
+    key = f"t{hashlib.sha256(text.encode()).hexdigest()[:20]}"
+    return Task(key, settings, problem, backend, fault)
+
+
+def _finite(value: Any) -> Any:
+    """A grid's value with each infinity as text, since JSON has none."""
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

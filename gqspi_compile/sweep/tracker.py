@@ -3,12 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+from ..analysis.remarks import cautions
 from ..design import Design
-from ..design.remarks import cautions
 from ..errors import InputError, warn
 from . import jobs
 from .plan import Sweep, Task
-from .table import ResultsFile, Row, check_same_design, designs_folder
+from .rows import Row
+from .table import ResultsFile, check_same_design, designs_folder
+
+_BATCH, _EXACT_BATCH = 2000, 100_000
+"""Trials in a row of the results: seconds of work, so that a kill loses little."""
 
 Batch = tuple[int, int] | None
 """The first trial and the number of trials, or None for the job of compiling."""
@@ -21,7 +25,7 @@ class Tracker:
 
     def __init__(self, task: Task, sweep: Sweep, results: ResultsFile, rows: list[Row]) -> None:
         self.task, self.sweep, self.results = task, sweep, results
-        self.blank = Row(task.key, sweep.label, task.settings, sweep.backend)
+        self.blank = Row(task.key, sweep.label, task.settings, task.backend)
         self.stored = [row for row in rows if row.status == "ok"]
         self.finished = {
             row.first_trial: row
@@ -56,7 +60,7 @@ class Tracker:
             self.issued += self.finished[self.issued].trials
         if self.done or (first := self.issued) >= self.sweep.max_trials:
             return []
-        size = self.sweep.batch_size or (100_000 if self.sweep.backend == "exact" else 2000)
+        size = self.sweep.batch_size or (_EXACT_BATCH if self.task.backend == "exact" else _BATCH)
         self.issued = min(first + size - first % size, self.sweep.max_trials)
         return [(first, self.issued - first)]
 
@@ -68,14 +72,16 @@ class Tracker:
             design = Design.load(designs_folder(self.results.path) / f"{self.task.key}.json")
         except InputError:
             return False  # Missing or damaged: it is only a cache, so compile again.
-        self._adopt(design, design.p_err)
+        self._adopt(design, jobs.figures_of(design, self.task.backend))
         return True
 
-    def _adopt(self, design: Design, predicted: float) -> None:
+    def _adopt(self, design: Design, figures: jobs.Figures) -> None:
+        predicted = figures.predicted_error
         self.design, self.compiling = design, False
         self.blank = replace(
             self.blank, protocol=design.problem.protocol, degree=design.degree, kappa=design.kappa,
             predicted_error=predicted, lower_bound=design.lower_bound,
+            held_out_error=figures.held_out_error,
         )  # fmt: skip
         try:
             check_same_design(
@@ -88,12 +94,14 @@ class Tracker:
 
     def call(self, batch: Batch) -> tuple[Any, ...]:
         if batch is None:
-            return jobs.compile_task, self.task.problem
-        return jobs.run_batch, self.task.key, self.design, self.sweep.backend, *batch
+            return jobs.compile_task, self.task.problem, self.task.backend
+        return jobs.run_batch, self.task.key, self.design, self.task.backend, *batch
 
     def receive(self, batch: Batch, result: Any) -> None:
         if batch is None:
             design, folder = result[0], designs_folder(self.results.path)
+            if design.status == "interrupted":  # Stored, it would pass for the task's design.
+                return self.fail("the search was interrupted")
             folder.mkdir(exist_ok=True)
             design.save(folder / f"{self.task.key}.json")
             for caution in cautions(design):
