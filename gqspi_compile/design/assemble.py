@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from ..analysis.evaluation import Status
+from ..analysis.summary import cost_name
 from ..circuit import Circuit, Rotate
 from ..errors import CapError, confirm
 from ..problem import Problem
@@ -9,8 +11,10 @@ from ..problem.rules import has_programme, is_noiseless
 from ..solver import Solution, solve
 from ..solver.solve import proven_bound
 from .design import Design
-from .remarks import INTERRUPTED
-from .summary import cost_name
+
+_TRIES_AT_CAP = 4
+_LEAST_CAP = 1e-6
+"""The least that a problem may state."""
 
 
 def design_at(
@@ -18,14 +22,16 @@ def design_at(
 ) -> Design:
     """With a device, `tune` fits the design to its noise."""
     cap, aim = problem.max_false_alarm, problem
-    for _ in range(4):
+    for _ in range(_TRIES_AT_CAP):
         solution = solve(aim, degree, effort=effort, tune=tune)
-        design = _confirmed(problem, solution, same_cap=aim is problem)
+        design = confirmed(problem, solution, same_cap=aim is problem)
         if cap is None or not design.cap_excess or (problem.device is not None and not tune):
             return design
         # The solver's model left something out, such as dephasing: aim lower by what it added.
         lowered = (aim.max_false_alarm or cap) - 1.1 * design.cap_excess - 1e-4 * cap
-        if solution.interrupted or lowered < 1e-6:
+        if solution.interrupted:
+            raise KeyboardInterrupt  # What it had reached breaks the cap, so nothing can be kept.
+        if lowered < _LEAST_CAP:
             break
         aim = problem.replace(max_false_alarm=lowered)
     remedy = "lower the noise" if problem.offset == "auto" else "the degree, or use offset auto"
@@ -35,19 +41,23 @@ def design_at(
     )
 
 
-def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -> Design:
-    method = solution.method + INTERRUPTED * solution.interrupted
-    design = Design(problem, solution.circuit, solution.kappa, method, solution.angles)
+def confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -> Design:
+    method = solution.method
+    status: Status = "interrupted" if solution.interrupted else "complete"
+    design = Design(
+        problem, solution.circuit, solution.kappa, method, solution.angles, status=status
+    )
     if solution.blind is not None:
-        blind = _confirmed(problem, solution.blind)
+        blind = confirmed(problem, solution.blind)
 
         def rank(candidate: Design) -> tuple[float, float]:
             return candidate.cap_excess, candidate.cost
 
         best = min(design, blind, key=rank)
-        if problem.offset == "auto":
+        device = problem.device
+        if problem.offset == "auto" and device and device.readout_0_as_1 != device.readout_1_as_0:
             best = min(best, _flipped(best), key=rank)
-        return _with(best, method=method, noise_blind_error=blind.p_err)
+        return best.restated(method=method, status=status, noise_blind_error=blind.p_err)
     cost, scale = (
         design.ideal_prediction.errors.cost(problem),
         max(problem.miss_cost, problem.false_alarm_cost),
@@ -64,7 +74,7 @@ def _confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) -
         bound = proven_bound(plain, design.kappa, design.degree)
     confirm("the error and its bound", max(0.0, (bound or 0.0) - design.p_err), 1e-9)
     cost_bound = min(solution.cost_bound, cost) if same_cap else None
-    return _with(design, lower_bound=min(bound or 0.0, design.p_err), cost_bound=cost_bound)
+    return design.restated(lower_bound=min(bound or 0.0, design.p_err), cost_bound=cost_bound)
 
 
 def _flipped(design: Design) -> Design:
@@ -77,14 +87,5 @@ def _flipped(design: Design) -> Design:
         (*ops, last.flipped, measure), 1 - design.circuit.inside, design.circuit.probe
     )
     return replace(
-        design, circuit=circuit, angles=design.angles and replace(design.angles, flip=True)
+        design, circuit=circuit, angles=design.angles and replace(design.angles, flip=not design.angles.flip)
     )
-
-
-def _with(design: Design, **stated: float | str | None) -> Design:
-    """A copy with other stated figures, which keeps the predictions already made."""
-    copy = replace(design, **stated)  # type: ignore[arg-type]
-    copy.__dict__.update(
-        {k: v for k, v in vars(design).items() if k in ("ideal_prediction", "prediction")}
-    )
-    return copy

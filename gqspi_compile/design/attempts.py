@@ -1,17 +1,24 @@
 """Designs of one problem at several degrees, each solved once."""
 
 from collections.abc import Callable
-from dataclasses import replace
+
+import numpy as np
 
 from ..bisection import doublings, least
 from ..errors import CapError
 from ..problem import Problem
 from ..problem.rules import degree_limit
-from .assemble import design_at
+from ..problem.objective import objective_at
+from ..solver import solve
+from .assemble import confirmed, design_at
 from .design import Design
-from .remarks import INTERRUPTED
 
 _QUICK_EFFORT = 0.12
+"""The share of the effort for a degree that is only being considered."""
+_DEEPEST_FOR_CAP = {True: 256, False: 12}
+"""By whether the programme applies, which rules a degree out at once. A search is slow at each."""
+_BLIND_DEGREE, _BLIND_SHARE = 12, 0.98
+"""Below this degree, a design with this share of a guess's cost may just need more gates."""
 
 
 class Interrupted(Exception):
@@ -27,6 +34,7 @@ class Attempts:
     def __init__(self, problem: Problem, advance: Callable[[], object]) -> None:
         self.problem, self._advance = problem, advance
         self._designs: dict[tuple[int, bool], Design] = {}
+        self._estimates: dict[int, float] = {}
         self.lowest = 1
 
     def quick(self, degree: int) -> Design:
@@ -35,6 +43,37 @@ class Attempts:
 
     def full(self, degree: int) -> Design:
         return self._at(degree, full=True)
+
+    def estimate(self, degree: int) -> float:
+        """The cost to expect at a degree, with any excess over the cap, for comparing degrees.
+
+        Noise reshapes free kicks, and pulses reshape any circuit, so those are tuned briefly. The
+        tuning's own figure then serves, which spares a run through the waveforms.
+        """
+        problem, degree = self.problem, max(degree, self.lowest)
+        if problem.device is None or not (problem.protocol == "free" or problem.device.has_pulses):
+            design = self.quick(degree)
+            return design.cost + design.cap_excess
+        if degree not in self._estimates:
+            solution = solve(problem, degree, effort=problem.effort * _QUICK_EFFORT)
+            if solution.interrupted:
+                raise Interrupted(confirmed(problem, solution))
+            cost = solution.device_cost
+            self._estimates[degree] = self.quick(degree).cost if cost is None else cost
+            self._advance()
+        return self._estimates[degree]
+
+    def is_too_shallow(self, degree: int) -> bool:
+        """Whether the circuit cannot yet see the question, as with a narrow band."""
+        objective = objective_at(self.problem, 0)
+        guess = min(objective.cost(np.full(len(objective.nodes), answer)) for answer in (0.0, 1.0))
+        if objective.alarm is not None:
+            guess = 1 - (self.problem.max_false_alarm or 0.0)
+        if degree in self._estimates:
+            cost = self._estimates[degree]
+        else:
+            cost = self.quick(degree).ideal_prediction.errors.cost(self.problem)
+        return degree < _BLIND_DEGREE and cost > _BLIND_SHARE * guess
 
     def skip_those_over_cap(self) -> None:
         """A fixed offset always says "inside", which a shallow circuit cannot keep under a cap."""
@@ -49,8 +88,7 @@ class Attempts:
                 return False
             return True
 
-        # The programme rules a degree out at once. Other signals need a slow search at each.
-        deepest = 256 if self.problem.signal == "displacement" else 12
+        deepest = _DEEPEST_FOR_CAP[self.problem.signal_kind.is_periodic]
         limit = min(degree_limit(self.problem)[0], deepest)
         for too_low, degree in doublings(limit):
             if holds(degree):
@@ -72,7 +110,7 @@ class Attempts:
                     raise
                 raise self._interruption() from None
             self._designs[degree, full] = design
-            if design.method.endswith(INTERRUPTED):
+            if design.status == "interrupted":
                 raise self._interruption()
             self._advance()
         return self._designs[degree, full]
@@ -82,12 +120,4 @@ class Attempts:
         if not allowed:
             return KeyboardInterrupt()
         best = min(allowed, key=lambda design: design.cost)
-        return Interrupted(
-            replace(best, method=best.method.removesuffix(INTERRUPTED) + INTERRUPTED)
-        )
-
-
-def too_shallow(design: Design) -> bool:
-    """Whether the circuit cannot yet see the bands, as with a narrow one."""
-    ideal_cost = design.ideal_prediction.errors.cost(design.problem)
-    return design.degree < 12 and ideal_cost > 0.98 * design.baselines.guess
+        return Interrupted(best.restated(status="interrupted"))

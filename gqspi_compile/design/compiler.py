@@ -1,35 +1,132 @@
 """The front door: from a problem to a design."""
 
-from typing import Any
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ParamSpec
 
-from ..errors import warn
+from numpy.typing import ArrayLike
+
+from ..analysis.remarks import cautions
+from ..device import Device
+from ..errors import InputError, unknown, warn
 from ..files.text import PathLike
 from ..problem import Problem
+from ..problem.classes import Classes
+from ..problem.priors import Prior
+from ..problem.problem import Areas, Intervals, Number
+from ..progress import doing
+from ..workers import on_cluster
 from .assemble import design_at
+from .best import best_design
 from .degree import choose_degree
 from .design import Design
-from .remarks import INTERRUPTED, cautions
+
+_Arguments = ParamSpec("_Arguments")
 
 
-def compile(problem: Problem | PathLike | None = None, /, **options: Any) -> Design:
+class _AsStated:
+    def __repr__(self) -> str:
+        return "..."
+
+
+AS_STATED: Any = _AsStated()
+"""An option left out keeps the problem's value. None would not do: it can override one."""
+
+
+def _with_problem_options(function: Callable[_Arguments, Design]) -> Callable[_Arguments, Design]:
+    """Describe the options in `Problem`'s words, and suggest the nearest to an unknown one."""
+    options = (Problem.__doc__ or "").partition("Args:\n")[2].partition("\n\n")[0]
+    function.__doc__ = (function.__doc__ or "").replace("PROBLEM_OPTIONS", options.strip())
+    known = function.__kwdefaults__ or {}
+
+    @functools.wraps(function)
+    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Design:
+        for key in keywords:
+            if key not in known:
+                raise InputError(unknown("key", key, known))
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+@_with_problem_options
+def compile(
+    problem: Problem | PathLike | None = None,
+    /,
+    *,
+    band: Intervals | None = AS_STATED,
+    bands: Intervals | None = AS_STATED,
+    kappa: Number | None = AS_STATED,
+    range: Intervals | None = AS_STATED,
+    degree: int | str | None = AS_STATED,
+    target_error: Number | None = AS_STATED,
+    offset: Number = AS_STATED,
+    signal: str = AS_STATED,
+    prior: PathLike | Mapping[str, Any] | Prior = AS_STATED,
+    phase: str = AS_STATED,
+    regions: Areas | None = AS_STATED,
+    region: Areas | None = AS_STATED,
+    classes: PathLike | Mapping[str, Any] | tuple[ArrayLike, ...] | Classes | None = AS_STATED,
+    units: str | None = AS_STATED,
+    calibration: str | None = AS_STATED,
+    protocol: str | None = AS_STATED,
+    max_kick: Number | None = AS_STATED,
+    signal_noise: Number = AS_STATED,
+    miss_cost: Number = AS_STATED,
+    false_alarm_cost: Number = AS_STATED,
+    max_false_alarm: Number | None = AS_STATED,
+    guard: Number = AS_STATED,
+    probe_thermal: Number = AS_STATED,
+    probe_squeeze: Number = AS_STATED,
+    dephasing: Number | Sequence[Number] | ArrayLike | None = AS_STATED,
+    dephasing_mode: str = AS_STATED,
+    dephasing_draw: str = AS_STATED,
+    device: Device | PathLike | Mapping[str, Any] | None = AS_STATED,
+    detection_efficiency: Number | None = AS_STATED,
+    method: str = AS_STATED,
+    effort: Number = AS_STATED,
+    theta: Sequence[Number] | ArrayLike | None = AS_STATED,
+    phi: Sequence[Number] | ArrayLike | None = AS_STATED,
+    lambda0: Number = AS_STATED,
+    inside: int | str | None = AS_STATED,
+    flip: bool | str = AS_STATED,
+    seed: int | str = AS_STATED,
+    title: str = AS_STATED,
+    scheduler: str | None = None,
+) -> Design:
     """Find the best circuit for a `Problem`, a problem file, or `Problem`'s keywords.
 
-    `options` override the values of a problem or a file. The same input gives the same design.
+    Keywords override the values of a problem or a file. The same input gives the same design.
+
+    Args:
+        problem: A `Problem`, or the path of a problem file.
+        PROBLEM_OPTIONS
+        scheduler: The address of a Dask scheduler, over whose workers the search's starts spread.
+
+    >>> design = gq.compile(band=(-804, 1608), kappa=1 / 2048, degree=13)
+    >>> round(design.p_err, 4)
+    0.0375
     """
+    options = {key: value for key, value in locals().items() if value is not AS_STATED}
+    del options["problem"], options["scheduler"]
     if problem is None:
         problem = Problem(**options)
     elif not isinstance(problem, Problem):
         problem = Problem.load(problem, **options)
     elif options:
         problem = problem.replace(**options)
-    design = find_design(problem)
-    if design.method.endswith(INTERRUPTED):
+    with doing("compiling"), on_cluster(scheduler):
+        design = find_design(problem)
+        remarks = list(cautions(design))
+    if design.status == "interrupted":
         warn("interrupted: this is the best design so far, and its figures are confirmed")
-    for caution in cautions(design):
-        warn(caution)
+    for remark in remarks:
+        warn(remark)
     return design
 
 
 def find_design(problem: Problem) -> Design:
+    if problem.protocol == "best":
+        return best_design(problem)
     degree = problem.degree if problem.theta is None else len(problem.theta) - 1
     return choose_degree(problem) if degree is None else design_at(problem, degree)

@@ -10,7 +10,7 @@ from ..problem import Problem
 from ..problem.rules import degree_limit, has_programme, is_noiseless
 from ..solver.search.kappa import promising_kappas, rough_bound
 from ..workers import one_thread
-from .attempts import Attempts, too_shallow
+from .attempts import Attempts
 from .design import Design
 
 
@@ -93,7 +93,7 @@ def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
 
     limit, trail = degree_limit(attempts.problem)[0], [tried(degree)]
     while (last := trail[-1]).p_err > target:
-        if last.degree == limit or _stalled(trail, target):
+        if last.degree == limit or _stalled(attempts, trail, target):
             best = min(trail, key=lambda design: design.p_err)
             if best.p_err < (1.1 if best.angles else 1.3) * target:
                 best = min(best, attempts.full(best.degree), key=lambda design: design.p_err)
@@ -108,11 +108,13 @@ def _climb(attempts: Attempts, target: float, degree: int) -> list[Design]:
     return trail
 
 
-def _stalled(trail: list[Design], target: float) -> bool:
+def _stalled(attempts: Attempts, trail: list[Design], target: float) -> bool:
     """Whether error = floor + c/degree, through recent designs, has its floor above the target."""
     last = trail[-1]
     earlier = [design for design in trail if design.degree <= last.degree / 1.4]
-    if not earlier or last.degree < 8 or _follows_bound(earlier[-1], last) or too_shallow(last):
+    if not earlier or last.degree < 8 or _follows_bound(earlier[-1], last):
+        return False
+    if attempts.is_too_shallow(last.degree):
         return False
     slope = max(0.0, earlier[-1].p_err - last.p_err) / (1 / earlier[-1].degree - 1 / last.degree)
     return last.p_err - (1.2 if last.angles else 2.0) * slope / last.degree > target
@@ -138,7 +140,7 @@ def _remedies(p: Problem, kappa: float) -> list[str]:
     options = {
         "the free protocol": p.protocol != "free" and kappa > 0.01,
         "a larger max_kick or effort": p.protocol == "free",
-        "a squeezed probe": p.signal == "displacement" and kappa > 0.01,
+        "a squeezed probe": p.signal_kind.is_periodic and kappa > 0.01,
         "a quieter device": p.device is not None,
         "less noise on the signal": p.signal_noise > 0,
         "leaving kappa to the compiler": p.kappa is not None and p.range is not None,

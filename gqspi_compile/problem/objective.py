@@ -11,8 +11,10 @@ from .problem import Problem
 from .points import Points
 from .quadrature import period_size
 
-_COARSEST_PHASE = 12.0
-"""The first step of the ladder resolves a response that turns by this much across the range."""
+_COARSEST_PHASE = {False: 12.0, True: 4.0}
+"""The ladder's first step resolves a response that turns by this much across the range. For
+complex values it starts lower, as their points grow with its square.
+"""
 _LADDER_RATIO = 1.4
 
 
@@ -122,7 +124,7 @@ def _step_of_ladder(key: _Same, resolution: int) -> Objective:
     kind, ends = key.problem.signal_kind, key.problem.support
     values = kind.spanning(*ends, 2)
     width = np.abs(values - values[:, None]).max()
-    bandwidth = _COARSEST_PHASE / width * _LADDER_RATIO**resolution
+    bandwidth = _COARSEST_PHASE[kind.is_complex] / width * _LADDER_RATIO**resolution
     return replace(Objective.of(key.problem, bandwidth), resolution=resolution)
 
 

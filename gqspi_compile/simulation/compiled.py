@@ -1,12 +1,13 @@
 """How kernels are compiled. Importing this loads Numba, which the convex route must never do."""
 
 import multiprocessing
-import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from ..progress import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -54,10 +55,7 @@ class _Announcer(event.Listener):
         ours = started.data["dispatcher"].py_func.__module__.startswith("gqspi_")
         if ours and not self.announced and multiprocessing.parent_process() is None:
             self.announced = True
-            print(
-                "note: compiling the simulator for this machine; later runs reuse it",
-                file=sys.stderr,
-            )
+            announce("compiling the simulator for this machine; later runs reuse it")
 
     def on_end(self, ended: event.Event) -> None:
         pass

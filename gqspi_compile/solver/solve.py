@@ -7,14 +7,29 @@ from ..circuit import Angles
 from ..problem import Problem
 from ..problem.objective import Objective
 from ..problem.rules import has_programme
+from ..problem.units import internal
 from ..workers import one_thread
+from . import tuning
+from .families.family import probe_of
+from .families.mirrored import Mirrored
 from .families.mirrored_starts import bound_of, programmes
 from .search.kappa import best_kappa
 from .search.mirrored import solve_displacement, solve_nonlinear
 from .search.nelder_mead import solve_nelder_mead
-from .search.tournament import Standings, tournament
-from .solution import Solution, probe_of
-from .tuning import noisy_model
+from .search.tournament import Standings, ranked
+from .solution import Solution
+from .tuning.commuting import CommutingEngine
+
+_KAPPA_EFFORT = 0.2
+"""The share of the effort that each trial of κ gets."""
+_NOISY_EFFORT = 1.5
+"""Noise parts designs that tie on ideal gates, so that there are more to choose among."""
+_EFFORT_BEFORE_PULSES = 0.3
+"""On pulses the best ideal design is a poor start, so that search gets only this share."""
+_GLANCE, _CLEAR_LEAD = 0.01, 0.9
+"""Free kicks must not lose to the paper's circuit. A search of that at this share of the effort
+ends within a few percent of the full one, which is therefore skipped below this share of its cost.
+"""
 
 
 def solve(
@@ -28,31 +43,31 @@ def solve(
     with one_thread():
         if problem.theta is not None:
             return _given(problem)
-        kappa = problem.kappa or _best_kappa(problem, degree, effort)
+        kappa = _kappa_for(problem, degree, effort)
         aware = problem.device is not None and problem.method == "convex"
         commuting = aware and has_programme(problem)
         if commuting and not tune:
-            standings, _ = solve_displacement(problem, kappa, degree, effort, noisy=True)
+            standings = _under_qubit_noise(problem, kappa, degree, effort)
             return replace(_best_of(standings, kappa, "descent under noise", None), cost=None)
-        standings, bound, method = _ideal(problem, kappa, degree, effort)
+        pulsed = tune and problem.device is not None and problem.device.has_pulses
+        standings, bound, method = _ideal(
+            problem, kappa, degree, effort * (_EFFORT_BEFORE_PULSES if pulsed else 1)
+        )
         ideal = _best_of(standings, kappa, method, bound)
         if not (aware and tune) or standings.interrupted:
             return ideal
-        rounds = [(8, 2500), (4, 5000), (2, 15000)]
         if commuting:
-            standings, _ = solve_displacement(problem, kappa, degree, 1.5 * effort, noisy=True)
-            rounds = [(2, 8000)]
+            standings = _under_qubit_noise(problem, kappa, degree, _NOISY_EFFORT * effort)
         if not standings.interrupted:
-            standings = _tuned(standings, rounds, effort)
+            standings = tuning.tune(problem, standings, effort)
         tuned = _best_of(standings, kappa, f"{method}, then under noise", None)
-        return replace(tuned, cost=None, blind=ideal)
+        return replace(tuned, cost=None, device_cost=tuned.cost, blind=ideal)
 
 
 def _best_of(standings: Standings, kappa: float, method: str, bound: float | None) -> Solution:
     best = standings.ranked[0]
-    angles = best.family.angles(best.params)
+    circuit, angles = best.family.circuit(best.params), best.family.angles(best.params)
     cost = float(best.cost) if math.isfinite(best.cost) else None
-    circuit = best.family.circuit(best.params)
     return Solution(circuit, kappa, method, angles, bound, cost, interrupted=standings.interrupted)
 
 
@@ -67,9 +82,13 @@ def proven_bound(problem: Problem, kappa: float, degree: int) -> float | None:
 
 def _given(p: Problem) -> Solution:
     assert p.kappa is not None and p.theta is not None and p.phi is not None  # noqa: PT018
-    angles = Angles(p.kappa, p.theta, p.phi, p.lambda0, 0.0 if p.offset == "auto" else p.offset)
-    bound = proven_bound(p.replace(offset=angles.offset), p.kappa, angles.degree)
-    return Solution(angles.circuit(p.signal, 0, probe_of(p)), p.kappa, "given", angles, bound)
+    offset, inside = 0.0 if p.offset == "auto" else p.offset, p.inside or 0
+    angles = Angles(p.kappa, p.theta, p.phi, p.lambda0, offset, p.flip)
+    # The bound for a fixed offset is of circuits that say "inside" there.
+    says_inside = bool(inside) == p.flip
+    rivals = p.replace(offset=internal(offset) if says_inside else "auto")
+    bound = proven_bound(rivals, p.kappa, angles.degree)
+    return Solution(angles.circuit(p.signal, inside, probe_of(p)), p.kappa, "given", angles, bound)
 
 
 def _mirrored(
@@ -80,35 +99,53 @@ def _mirrored(
     return solve_nonlinear(problem, kappa, degree, effort), None, "descent from random starts"
 
 
+def _under_qubit_noise(problem: Problem, kappa: float, degree: int, effort: float) -> Standings:
+    engine = CommutingEngine(Mirrored(problem, kappa, degree))
+    return solve_displacement(problem, kappa, degree, effort, engine)[0]
+
+
 def _ideal(
     problem: Problem, kappa: float, degree: int, effort: float
 ) -> tuple[Standings, float | None, str]:
     if problem.method == "nelder-mead":
         standings = solve_nelder_mead(problem, kappa, degree, effort)
         return standings, proven_bound(problem, kappa, degree), "Nelder-Mead"
-    if problem.protocol != "free":
-        return _mirrored(problem, kappa, degree, effort)
+    if problem.protocol == "free":
+        return _free(problem, kappa, degree, effort), None, "descent on free kicks"
+    return _mirrored(problem, kappa, degree, effort)
+
+
+def _free(problem: Problem, kappa: float, degree: int, effort: float) -> Standings:
+    """Never worse than the paper's circuit at the smaller of κ and the cap."""
+    from .search.free import freed, solve_free
+
     cap = kappa if problem.max_kick is None else problem.max_kick
-    paper, _, method = _mirrored(problem, min(kappa, cap), degree, effort)
-    if paper.interrupted:
-        return paper, None, method
-    from .search.free import solve_free
+    free = solve_free(problem, cap, degree, effort)
+    if free.interrupted or problem.signal_kind.is_complex:
+        return free
+    try:
+        best, kappa = free.ranked[0], min(kappa, cap)
+        paper = _mirrored(problem, kappa, degree, _GLANCE * effort)[0]
+        if not paper.interrupted and (best.excess or best.cost > _CLEAR_LEAD * paper.ranked[0].cost):
+            paper = _mirrored(problem, kappa, degree, effort)[0]
+            free = Standings(ranked([*free.ranked, *freed(paper.ranked[0], cap)]))
+        return replace(free, interrupted=paper.interrupted)
+    except KeyboardInterrupt:
+        return replace(free, interrupted=True)
 
-    return solve_free(problem, cap, paper.ranked[0], effort), None, "descent on free kicks"
 
+def _kappa_for(problem: Problem, degree: int, effort: float) -> float:
+    if problem.kappa is not None:
+        return problem.kappa
+    if problem.protocol == "free" and problem.signal_kind.is_complex:
+        return problem.kick_cap
+    # Under a stated cap, κ sets only the paper's circuit that free kicks must beat.
+    share = _KAPPA_EFFORT if problem.max_kick is None else _GLANCE
 
-def _best_kappa(problem: Problem, degree: int, effort: float) -> float:
     def rank(kappa: float) -> tuple[float, float]:
-        standings = _mirrored(problem, kappa, degree, effort / 5)[0]
+        standings = _mirrored(problem, kappa, degree, share * effort)[0]
         if standings.interrupted:
             raise KeyboardInterrupt
         return standings.ranked[0].rank
 
     return best_kappa(problem, degree, rank)
-
-
-def _tuned(earlier: Standings, rounds: list[tuple[int, int]], effort: float) -> Standings:
-    """Designs that tie in a simpler model differ under the full one, so several are tried."""
-    scaled = [(max(2, round(size * min(effort, 1))), int(work * effort)) for size, work in rounds]
-    starts = [replace(candidate, cost=math.inf) for candidate in earlier.ranked[: scaled[0][0]]]
-    return tournament(starts, noisy_model.improve, scaled, parallel=True)

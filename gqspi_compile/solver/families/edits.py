@@ -102,9 +102,12 @@ def mutant(parent: Candidate, rng: np.random.Generator) -> Candidate:
     return relative(parent, edited(parent.family.layers(parent.params), rng))
 
 
-def crossed(early: Candidate, late: Candidate) -> Candidate:
-    """The probe of one circuit and the reading of another. The count of kicks is their sum."""
+def crossed(early: Candidate, late: Candidate, rng: np.random.Generator) -> Candidate:
+    """The probe of one circuit and the reading of another, edited to as many kicks as they have."""
     first, second = (one.family.layers(one.params) for one in (early, late))
     angles = np.concatenate([first.angles[: first.split], second.angles[second.split :]])
     kicks = np.concatenate([first.alphas[: first.split], second.alphas[second.split :]])
-    return relative(late, Layers(angles, kicks, first.split))
+    layers = Layers(angles, kicks, first.split)
+    while surplus := len(layers.alphas) - len(first.alphas):
+        layers = (without_gate if surplus > 0 else with_gate)(layers, rng)
+    return relative(late, layers)

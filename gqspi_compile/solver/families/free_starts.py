@@ -2,7 +2,8 @@
 
 For a real signal, each start spends some gates on the probe and reads its position out with a
 convex design. A signal with a lever moves the probe in proportion to its displacement, so there
-the first gates drive it far out. Nothing here is stored or tuned to a band.
+the first gates drive it far out. Other signals start from mirrored circuits.
+Nothing here is stored or tuned to a band.
 """
 
 import math
@@ -18,7 +19,6 @@ from ...problem.points import bulk
 from ...simulation.engine import Layers
 from ..convex import realise
 from ..convex.programme import optimum
-from .edits import mutant as mutant
 from .family import Candidate
 from .free import Free
 
@@ -31,6 +31,11 @@ _SHAPING_PERIODS = (2, 2, 3, 4)
 """One shaping kick in so many is along x, to disentangle the qubit. The rest narrow x."""
 _SHAPING_KICKS = (0.4, 1.3)
 """Near the vacuum's own width, where a kick reshapes it most."""
+_PROBE_SHARES = (0.2, 0.55)
+"""Good designs spend between these shares of their gates before the signal."""
+_LEAST_MIRRORED_KICK = 0.2
+"""As a share of the cap, unless large signals call for smaller kicks still."""
+_IDENTITY = (0.0, np.pi, 0.0)
 _NUDGE = 0.04
 """Enough to leave the saddle on which a circuit with all its kicks along the axes sits."""
 
@@ -40,7 +45,9 @@ class FreeStarts:
 
     def __init__(self, problem: Problem, cap: float) -> None:
         self.problem, self.cap, self.family = problem, cap, Free.of(problem, cap, 1, 0)
-        self._reader = cache(self._solve_reader)
+        self._reader, kind = cache(self._solve_reader), problem.signal_kind
+        moves_x = kind.lever or kind.shifts(np.ones(1))[0, 0]
+        self._has_reader = bool(moves_x) and not kind.is_complex
 
     def _positions(self, values: Reals, driving: int) -> Reals:
         """Where each signal leaves the x of a probe that so many kicks drove out."""
@@ -80,14 +87,58 @@ class FreeStarts:
         kicks = [sizes * np.where(in_x, 1, 1j), [self.cap * lever] * driving]
         kicks.append([1j * kick] * (count - split))
         start = self.family.member(Layers(angles, np.concatenate(kicks) / math.sqrt(2), split))
-        return nudged(start, rng) if split else start
+        return self.nudged(start, rng) if split else start
+
+    def mirrored(self, count: int, rng: np.random.Generator) -> Candidate:
+        """Random gates, the signal, and their inverses, which measure how far the probe has moved.
+
+        Half of these have the pattern that builds a grid state: kicks along x and p in turn.
+        """
+        half, largest = count // 2, max(map(abs, bulk(self.problem)))
+        least = min(_LEAST_MIRRORED_KICK * self.cap, 1 / largest)
+        size = least * (self.cap / least) ** rng.random()
+        sizes = np.minimum(self.cap, size * rng.uniform(0.5, 1.5, half))
+        angles = np.zeros((half, 3))
+        angles[:, 1] = rng.uniform(-np.pi, np.pi, half)
+        if rng.random() < 0.5:
+            angles[:, 0], turns = rng.uniform(0, np.pi / 2, half), rng.random(half)
+        else:
+            angles[:, 0], turns = np.pi / 4, np.arange(half) / 4 + rng.random()
+        kicks = sizes * np.exp(2j * np.pi * turns) / math.sqrt(2)
+        undoing = -angles[::-1, [0, 2, 1]] * [-1, 1, 1]
+        layers = Layers(np.vstack([angles, _IDENTITY, undoing]), np.append(kicks, -kicks[::-1]), half)
+        return self.nudged(replace(self.family, inside=int(rng.integers(2))).member(layers), rng)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Candidate:
+        """One start, for any kind of signal."""
+        return self.spread(count, 1, rng)[0]
+
+    def spread(self, count: int, number: int, rng: np.random.Generator) -> list[Candidate]:
+        """So many starts, with the signal at places spread through their circuits."""
+        if not self._has_reader:
+            return [self.mirrored(count, rng) for _ in range(number)]
+        shares = np.interp((np.arange(number) + rng.random(number)) / number, (0, 1), _PROBE_SHARES)
+        splits = np.clip(np.rint(shares * count), 1, count - 1).astype(int).tolist()
+        starts = [self.with_reader(count, split, rng) for split in splits]
+        if number > 1 and self.problem.signal_kind.is_periodic:
+            starts[0] = self.nudged(self.with_reader(count, 0, rng), rng)
+        return starts
+
+    def plain(self, count: int) -> list[Candidate]:
+        """Circuits that no design may lose to: each constant answer, and a reader with no probe."""
+        idle = Layers(np.tile(_IDENTITY, (count + 1, 1)), np.full(count, 1j * self.cap / 2), 0)
+        idle.alphas[::2] *= -1
+        circuits = [replace(self.family, inside=inside).member(idle) for inside in (0, 1)]
+        if self.problem.signal_kind.is_periodic:
+            circuits.append(self.with_reader(count, 0, np.random.default_rng(0)))
+        return circuits
 
     def like(self, other: Candidate) -> Candidate:
         """A circuit of another family, such as the paper's, as a free one."""
         family = replace(self.family, inside=other.family.inside)
         return family.member(other.family.layers(other.params))
 
-
-def nudged(candidate: Candidate, rng: np.random.Generator) -> Candidate:
-    params = candidate.params + rng.normal(0, _NUDGE, len(candidate.params))
-    return Candidate(candidate.family, np.clip(params, *candidate.family.bounds))
+    @staticmethod
+    def nudged(candidate: Candidate, rng: np.random.Generator) -> Candidate:
+        params = candidate.params + rng.normal(0, _NUDGE, len(candidate.params))
+        return Candidate(candidate.family, np.clip(params, *candidate.family.bounds))

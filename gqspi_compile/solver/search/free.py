@@ -1,44 +1,121 @@
-"""Solve for the free protocol: every kick its own, and no mirror about the signal."""
+"""Solve for the free protocol: every kick its own, and no mirror about the signal.
+
+The landscape has many basins side by side, and a good one has better ones next to it. So fresh
+starts only seed a population. Each generation edits its members, descends from the edits, and
+keeps fewer of the best.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ...problem import Problem
-from ..families.edits import mutant
+from ...progress import progress
+from ...workers import in_parallel
+from ..families.edits import crossed, mutant
 from ..families.family import Candidate
-from ..families.free_starts import FreeStarts, nudged
-from .ideal import FINE, ROUGH
-from .tournament import Standings, ranked, tournament
+from ..families.free_starts import FreeStarts
+from . import refit
+from .ideal import FINE, ROUGH, Accuracy
+from .tournament import Standings, distinct, ranked
+
+_FULL_COUNT, _LEAST_SHARE = 18, 0.3
+"""Fewer kicks than this have fewer basins, and get less work: down to this share."""
+_STARTS, _BROOD, _GENERATIONS, _POPULATION = 32, 16, 12, 8
+"""At effort 1. Effort multiplies the starts, and its root multiplies each of the others."""
+_UNGUIDED_STARTS = 3
+"""So many times more starts for a complex signal, which has no convex design to start from."""
+_START_STEPS = (50, 100)
+"""For every start, and then for twice as many of them as the population holds."""
+_HEATS = ((30, 1.35), (30, 1.15), (50, 1.03), (100, 1.0))
+"""An edit's steps, each with the multiple of its parent's cost past which it is then dropped."""
+_CHANCE_OF_CROSSING = 0.2
+_DISTINCT = 2e-3
+"""Costs that differ by less, relatively, are taken to belong to one basin."""
+_JUDGED, _POLISHED, _POLISH_STEPS = 10, 2, 300
+"""At the end so many are judged finely, for a device's tuning to choose among, and polished."""
 
 
-def solve_free(problem: Problem, cap: float, paper: Candidate, effort: float) -> Standings:
+@dataclass(frozen=True)
+class Budget:
+    """Work is counted in steps and never in seconds, so that a design can be repeated."""
+
+    starts: int
+    brood: int
+    populations: list[int]
+
+    @classmethod
+    def of(cls, problem: Problem, count: int, effort: float) -> Self:
+        starts = _STARTS * effort
+        if problem.signal_kind.is_complex:
+            starts *= _UNGUIDED_STARTS
+        else:
+            share = float(np.clip((count / _FULL_COUNT) ** 3, _LEAST_SHARE, 1))
+            starts, effort = starts * share, effort * share
+        root = math.sqrt(effort)
+        sizes = np.geomspace(max(2, _POPULATION * root), 2, max(1, round(_GENERATIONS * root)))
+        return cls(max(4, round(starts)), 2 * math.ceil(_BROOD * root / 2), [*map(round, sizes)])
+
+
+def _raced(start: Candidate, heats: Sequence[refit.Heat], accuracy: Accuracy) -> Candidate:
+    return refit.race(start, heats, accuracy.fit)
+
+
+def _edit(population: list[Candidate], place: int, rng: np.random.Generator) -> Candidate:
+    parent = population[place]
+    if len(population) > 1 and rng.random() < _CHANCE_OF_CROSSING:
+        other = population[(place + rng.integers(1, len(population))) % len(population)]
+        return crossed(*((parent, other) if rng.random() < 0.5 else (other, parent)), rng)
+    return mutant(parent, rng)
+
+
+def _heats_against(parent: Candidate) -> list[refit.Heat]:
+    cost = math.inf if parent.excess else parent.cost
+    return [refit.Heat(steps, slack * cost) for steps, slack in _HEATS]
+
+
+def solve_free(problem: Problem, cap: float, degree: int, effort: float) -> Standings:
+    """The result does not depend on the number of workers. Ctrl-C ends with the best so far."""
     rng, fresh = np.random.default_rng(problem.seed), FreeStarts(problem, cap)
-    own = fresh.like(paper)
-    count, entrants = len(paper.params) - 1, max(3, round(16 * effort))
-    steps = int(np.clip(8 * count * min(1, effort) ** 0.5, 40, 160))
-    field = [FINE.improve(own, 0)]
+    budget, field = Budget.of(problem, 2 * degree, effort), list[Candidate]()
+    total = budget.starts + 2 * budget.populations[0] + budget.brood * len(budget.populations)
+    with progress("searching", total, " descents") as advance:
 
-    def play(starts: list[Candidate], rounds: list[tuple[int, int]], accuracy=ROUGH) -> None:
-        standings = tournament(starts, accuracy.improve, rounds, parallel=True)
-        field[:] = ranked([*standings.ranked, *field])
-        if standings.interrupted:
-            raise KeyboardInterrupt
+        def run(entries: list[tuple[Candidate, list[refit.Heat]]]) -> None:
+            accuracy = ROUGH.suited_to(field[0] if field else entries[0][0])
+            for result in in_parallel(_raced, [(*entry, accuracy) for entry in entries]):
+                field[:] = ranked([*field, result])
+                advance()
 
-    try:
-        starts = [nudged(own, rng)]
-        if problem.signal_kind.is_periodic:
-            reader = fresh.with_reader(count, 0, rng)
-            field.append(FINE.improve(reader, 0))
-            starts.append(nudged(reader, rng))
-        for share in np.linspace(0.55, 0.2, entrants - len(starts) + 1)[:-1]:
-            split = int(np.clip(round(share * count), 1, count - 1))
-            starts.append(fresh.with_reader(count, split, rng))
-        finalists = max(2, entrants // 8)
-        play(starts, [(entrants, steps), (-(-entrants // 2), steps)])
-        for _ in range(round(np.clip(count - 13, 1, 5) * min(effort, effort**0.5))):
-            brood = [mutant(field[i % 3 // 2], rng) for i in range(4 * finalists)]
-            play(brood, [(len(brood), steps), (finalists, steps)])
-        leaders, field[:] = field[:8], field[:0]
-        play(leaders, [(8, 0), (finalists, 3 * steps)], FINE)
-    except KeyboardInterrupt:
-        return Standings(ranked(field), interrupted=True)
-    return Standings(field)
+        try:
+            starts = fresh.spread(2 * degree, budget.starts, rng)
+            run([(start, [refit.Heat(_START_STEPS[0])]) for start in starts])
+            leaders = field[: 2 * budget.populations[0]]
+            del field[len(leaders) :]
+            run([(leader, [refit.Heat(_START_STEPS[1])]) for leader in leaders])
+            for size in budget.populations:
+                population = distinct(field, _DISTINCT)[:size]
+                places = [i % len(population) for i in range(budget.brood)]
+                run([(_edit(population, i, rng), _heats_against(population[i])) for i in places])
+            accuracy = FINE.suited_to(field[0])
+            finalists = [*distinct(field, _DISTINCT)[:_JUDGED], *fresh.plain(2 * degree)]
+            return Standings(_finished(finalists, accuracy, _POLISH_STEPS))
+        except KeyboardInterrupt:
+            if not field:
+                raise
+            return Standings(_finished(field[:_POLISHED], FINE.suited_to(field[0]), 0), True)
+
+
+def _finished(finalists: list[Candidate], accuracy: Accuracy, steps: int) -> list[Candidate]:
+    calls = [(one, steps * (i < _POLISHED)) for i, one in enumerate(finalists)]
+    return ranked(in_parallel(accuracy.improve, calls))
+
+
+def freed(paper: Candidate, cap: float) -> list[Candidate]:
+    """A circuit of the paper's form as a free one, as it is and after descent with free kicks."""
+    fresh, rng = FreeStarts(paper.family.problem, cap), np.random.default_rng(0)
+    own, accuracy = fresh.like(paper), FINE.suited_to(paper)
+    return [accuracy.improve(own, 0), accuracy.improve(fresh.nudged(own, rng), _POLISH_STEPS)]

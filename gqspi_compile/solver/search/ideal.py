@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Reals
-from ...problem.objective import Objective
+from ...problem.objective import Objective, objective_at
 from ...simulation.coordinates import Coordinates
 from ...simulation.engine import Layers
 from ...simulation.grid import probe_radius
 from ...simulation.pure.engine import PureEngine, kick_maps
 from ..families.family import Candidate, probe_of
 from . import refit
-from .descent import Model, model_of
+from .descent import CAP_MARGIN, Model, model_of
 
 _NOISE_SDS = 5
 """The grid holds a signal this far out in its own noise."""
@@ -21,6 +21,12 @@ _GROWTH, _MARGIN = 1.05, 0.5
 """The room on the grid for a state to spread during a round: a factor, and then a distance."""
 _LEAST_SHARE = 0.6
 """Of the probe's radius, which no extent falls below."""
+_USUAL_ERROR = 0.03
+"""The error for which `ROUGH` and `FINE` are set."""
+_FINEST_FACTOR, _FINEST_TOLERANCE = 1e-4, 2e-8
+"""The rules for the points are themselves good to little more than this."""
+_SINGLE_TOLERANCE = 5e-6
+"""The least tolerance that rounding in single precision leaves within reach."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,18 @@ class Accuracy:
     tail: float
     tolerance: float
     precision: type[np.floating] = np.float32
+
+    def suited_to(self, leader: Candidate) -> "Accuracy":
+        """Finer where the leader's errors, or the false alarms allowed, are rarer than usual."""
+        problem = leader.family.problem
+        cost = leader.cost / objective_at(problem, 0).scale
+        rarest = min(cost, problem.max_false_alarm or 1.0)
+        factor = float(np.clip(rarest / _USUAL_ERROR, _FINEST_FACTOR, 1))
+        tolerance = max(self.tolerance * factor, _FINEST_TOLERANCE)
+        # A cap is met to within `CAP_MARGIN`, which single precision does not resolve.
+        is_exact = problem.max_false_alarm is not None and self.tolerance <= CAP_MARGIN
+        needs_double = is_exact or tolerance < _SINGLE_TOLERANCE
+        return Accuracy(self.tail * factor, tolerance, np.float64 if needs_double else np.float32)
 
     def extents(self, candidate: Candidate, layers: Layers) -> Reals:
         """How far a grid must reach, measured on one that holds every branch."""

@@ -1,14 +1,15 @@
-"""Solve for the paper's circuit: the convex design, then descent at the true κ."""
+"""Solve for the paper's circuit: the convex design where there is one, then descent."""
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
 from ...errors import InputError
 from ...problem import Problem
 from ...problem.objective import Objective
+from ...simulation.engine import Engine
 from ...simulation.fourier import FourierEngine
 from ...simulation.grid import points_for
 from ..families.family import Candidate, probe_of
@@ -21,74 +22,89 @@ from ..families.mirrored_starts import (
     readings,
     shaken,
 )
-from ..tuning.commuting_model import CommutingModel
 from .descent import descend, model_of
-from .tournament import Standings, ranked, tournament
+from .tournament import Standings, distinct, ranked, tournament
 
-_GENERATIONS = 7
+_WORK = 6e6
+"""For the fresh starts at effort 1, in an engine's units of work: about microseconds. Work is
+counted and not timed, so that a design can be repeated.
+"""
+_FIRST_STEPS = (10, 60)
+"""Short descents from the convex design, which at small kicks are all that it needs."""
+_LEAST_STEPS, _STEPS_PER_DEGREE, _STARTS_PER_DEGREE = 40, 4, 6
+_FULL_GAP = 0.1
+"""A design less than this share above its bound has less to gain, and gets fewer starts."""
+_GENERATIONS, _PARENTS = 7, 4
+"""After the fresh starts, each generation shakes so many of the leaders."""
+_FEW_STARTS = 12
+"""With no more than these, the gap or the effort is too small to pay for generations."""
+_DISTINCT = 1e-4
+_WORTH_PROCESSES = 3000
+"""The steps in a round that repay the start of other processes."""
+_NONLINEAR_STARTS, _NONLINEAR_LAYERS = 32, 400
+"""The most starts at effort 1, and the most layers in all of them."""
+_NONLINEAR_STEPS = (60, 200, 500)
+
+
+class PeriodicEngine(Engine, Protocol):
+    """Its points are those of `Objective.periodic`, and one step costs `work`."""
+
+    work: float
 
 
 def solve_displacement(
-    problem: Problem, kappa: float, degree: int, effort: float, *, noisy: bool = False
+    problem: Problem, kappa: float, degree: int, effort: float, engine: PeriodicEngine | None = None
 ) -> tuple[Standings, float]:
-    """The candidates, under the device's noise if `noisy`, and the bound on the ideal cost."""
+    """The candidates, on ideal gates unless `engine` says otherwise, and the ideal cost's bound."""
     objective, family = Objective.periodic(problem, kappa, degree), Mirrored(problem, kappa, degree)
     starts = ConvexStarts(family, objective)
-    engine = CommutingModel(family) if noisy else FourierEngine(kappa, degree, probe_of(problem))
-    model = engine if noisy else model_of(family, engine)
-    bound = starts.bound
+    engine = engine or FourierEngine(kappa, degree, probe_of(problem))
+    model, bound, budget = model_of(family, engine), starts.bound, _WORK * effort / engine.work
 
     def improve(candidate: Candidate, iterations: int) -> Candidate:
         return descend(candidate, model, objective, iterations)
 
     def settled(candidate: Candidate) -> bool:
-        near = NEAR_BOUND * max(1, degree / 200)
-        return (
-            not candidate.excess and candidate.cost <= bound * (1 + near) + 1e-9 * objective.scale
-        )
+        near = NEAR_BOUND * max(1, degree / 200)  # Deep designs end farther from their bounds.
+        reached = candidate.cost <= bound * (1 + near) + 1e-9 * objective.scale
+        return reached and not candidate.excess
 
     first = [
         *starts.take(1, swapped=objective.alarm is not None),
         *constant_starts(problem, kappa, degree),
     ]
     field = ranked(improve(start, 0) for start in first)
-    # Work is counted in iterations and not in seconds, so that the design is reproducible.
-    budget = 6e6 * effort / engine.work
-    for iterations in (10, 60):
+    for iterations in _FIRST_STEPS:
         if not settled(field[0]):
             nearest = min(field, key=lambda c: c.cost + c.excess)
             field = ranked([improve(nearest, int(min(iterations, budget / 2 + 5))), *field])
     if settled(field[0]):
         return Standings(field), bound
 
-    rng = np.random.default_rng(problem.seed)
-    gap = min(1.0, 10 * (field[0].cost - bound) / max(field[0].cost, 1e-12) + field[0].excess)
-    iterations = int(min(40 + 4 * degree, budget / 12 + 2))
-    count = int(np.clip(gap * budget / (3 * iterations), 4, 6 * degree * effort + 4))
-    more = ranked(improve(start, 0) for start in starts.take(1 + count // 12, swapped=True))
-    entrants = [field[0], *more[: max(3, count // 3)]]
+    rng, leader = np.random.default_rng(problem.seed), field[0]
+    gap = min(1.0, (leader.cost - bound) / max(leader.cost, 1e-12) / _FULL_GAP + leader.excess)
+    iterations = int(min(_LEAST_STEPS + _STEPS_PER_DEGREE * degree, budget / _FEW_STARTS + 2))
+    most = _STARTS_PER_DEGREE * degree * effort + _PARENTS
+    count = int(np.clip(gap * budget / (3 * iterations), _PARENTS, most))
+    # A third of the starts are convex, with other peaks and factors. Of the random ones, a third
+    # try the other reading.
+    convex = starts.take(1 + count // _FEW_STARTS, swapped=True)
+    entrants = [leader, *ranked(improve(start, 0) for start in convex)[: max(3, count // 3)]]
     while len(entrants) < count:
         inside = readings(problem)[-1] if len(entrants) % 3 == 0 else 0
         entrants.append(random_start(replace(family, inside=inside), rng))
-    # Fresh starts come first. Each later generation shakes the leaders.
-    for generation in range(1 + (_GENERATIONS if count > 12 else 0)):
+    parallel = count * iterations > _WORTH_PROCESSES
+    for generation in range(1 + (_GENERATIONS if count > _FEW_STARTS else 0)):
         if generation:
-            leaders = _distinct(field)[:4]
-            entrants = [shaken(leaders[i % len(leaders)], rng) for i in range(count // 2)]
+            parents = distinct(field, _DISTINCT)[:_PARENTS]
+            entrants = [shaken(parents[i % len(parents)], rng) for i in range(count // 2)]
         rounds = [(len(entrants), iterations), (len(entrants) // 5 + 1, 3 * iterations)]
-        standings = tournament(
-            entrants, improve, rounds, parallel=count * iterations > 3000, holds_gil=True
-        )
+        standings = tournament(entrants, improve, rounds, parallel=parallel, holds_gil=True)
         field = ranked([*standings.ranked, *field])
         if standings.interrupted:
             return Standings(field, interrupted=True), bound
-    standings = tournament(field[:2], improve, [(count // 24 + 1, 12 * iterations)])
-    return replace(standings, ranked=ranked([*standings.ranked, *field])), bound
-
-
-def _distinct(field: list[Candidate]) -> list[Candidate]:
-    """Without those that only repeat the candidate ranked before them."""
-    return [field[0], *(b for a, b in pairwise(field) if abs(b.cost - a.cost) > 1e-4 * a.cost)]
+    polished = tournament(field[:2], improve, [(count // (2 * _FEW_STARTS) + 1, 12 * iterations)])
+    return replace(polished, ranked=ranked([*polished.ranked, *field])), bound
 
 
 def nonlinear_work(problem: Problem, kappa: float, degree: int) -> float:
@@ -108,12 +124,15 @@ def solve_nonlinear(problem: Problem, kappa: float, degree: int, effort: float) 
     from .ideal import FINE
 
     rng, insides = np.random.default_rng(problem.seed), readings(problem)
-    count = max(2, round(effort * min(4 * degree + 4, 32, 400 / degree)))
+    most = min(_STEPS_PER_DEGREE * (degree + 1), _NONLINEAR_STARTS, _NONLINEAR_LAYERS / degree)
+    count = max(2, round(effort * most))
     families = [Mirrored(problem, kappa, degree, insides[i % len(insides)]) for i in range(count)]
     # Once there are no more starts to drop, less effort means fewer steps.
-    steps = math.ceil(100 * min(1.0, 10 * effort))
-    rounds = [(count, 60), (count // 4 + 1, 2 * steps), (2, 5 * steps)]
+    first, *later = _NONLINEAR_STEPS
+    steps = [first, *(math.ceil(each * min(1.0, 10 * effort)) for each in later)]
+    rounds = list(zip((count, count // 4 + 1, 2), steps, strict=True))
     starts = [random_start(family, rng) for family in families]
-    standings = tournament(starts, FINE.improve, rounds, parallel=True)
-    constants = [FINE.improve(c, 0) for c in constant_starts(problem, kappa, degree)]
+    improve = FINE.suited_to(starts[0]).improve
+    standings = tournament(starts, improve, rounds, parallel=True)
+    constants = [improve(start, 0) for start in constant_starts(problem, kappa, degree)]
     return replace(standings, ranked=ranked([*standings.ranked, *constants]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ...progress import progress
 from ...workers import in_parallel
@@ -21,6 +22,11 @@ class Standings:
 
 def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: candidate.rank)
+
+
+def distinct(field: Sequence[Candidate], gap: float) -> list[Candidate]:
+    """A ranked field, less those whose cost only repeats that of the one before."""
+    return [field[0], *(b for a, b in pairwise(field) if abs(b.cost - a.cost) > gap * a.cost)]
 
 
 def tournament(

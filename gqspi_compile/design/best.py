@@ -1,0 +1,102 @@
+"""The protocol "best": compile each protocol as its own user would, and keep the winner."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from ..analysis.evaluation import Alternative
+from ..errors import InputError
+from ..problem import Problem
+from ..problem.rules import degree_limit
+from ..problem.units import internal
+from ..progress import progress
+from .attempts import Attempts, Interrupted
+from .degree import IDEAL_DEGREE, best_degree
+from .design import Design
+from .target import least_for_target
+
+_LARGEST_CAP = 10.0
+"""The most that `max_kick` may be."""
+_OUT_OF_THE_RACE = {"gqspi": 1.1, "free": 1.6}
+"""A protocol whose short search costs so many times the leader's full one is not searched in
+full. That is about twice what the full search has been seen to gain.
+"""
+
+
+def _resolved(request: Problem, protocol: str, **changes: object) -> Problem:
+    if request.target_error is not None or request.device is not None:
+        return request.replace(protocol=protocol, degree=None, **changes)
+    shallow = request.replace(protocol=protocol, degree=1, **changes)
+    return shallow.replace(degree=min(request.degree or IDEAL_DEGREE, degree_limit(shallow)[0]))
+
+
+def _contenders(request: Problem) -> Iterator[Callable[[], Problem]]:
+    """Free kicks up to the device's cap, free kicks at their default, and the paper's circuit.
+
+    Each is made on demand, as its rules may refuse it.
+    """
+
+    device, kappa, cap = request.device, request.kappa, request.max_kick
+    widest = min(device.max_kick, _LARGEST_CAP) if device and device.max_kick else request.kick_cap
+    is_default = widest == request.kick_cap and (kappa or request.signal_kind.is_complex)
+    if cap is None and not is_default and widest > (kappa or 0):
+        yield partial(_resolved, request, "free", max_kick=widest)
+    yield partial(_resolved, request, "free")
+    if cap is not None and (kappa is None or kappa > cap):
+        # At the cap itself, unless the best κ proves smaller.
+        if kappa is None:
+            yield partial(_resolved, request, "gqspi", max_kick=None)
+        yield partial(_resolved, request, "gqspi", max_kick=None, kappa=cap, range=internal(request.support))
+    else:
+        yield partial(_resolved, request, "gqspi", max_kick=None)
+
+
+def _designs(request: Problem, attempts: Attempts, leader: Design | None) -> Iterator[Design]:
+    if request.target_error is not None:
+        yield least_for_target(attempts, request.target_error)
+        return
+    stated = request.degree and min(request.degree, degree_limit(attempts.problem)[0])
+    chosen = best_degree(attempts, stated)
+    margin = _OUT_OF_THE_RACE[attempts.problem.protocol]
+    for degree in dict.fromkeys((chosen, stated or chosen)):
+        if leader and not leader.cap_excess and attempts.estimate(degree) > margin * leader.cost:
+            yield attempts.quick(degree)
+        else:
+            yield attempts.full(degree)
+
+
+def best_design(request: Problem) -> Design:
+    """The lowest cost or, with a target error, the fewest gates that reach it."""
+    found, refusals, interrupted = list[Design](), list[InputError](), False
+
+    def rank(design: Design) -> tuple[float, ...]:
+        return design.cap_excess, design.degree if request.target_error else 0, design.cost
+
+    with progress("comparing protocols", unit=" designs") as advance:
+        try:
+            for contender in _contenders(request):
+                try:
+                    attempts = Attempts(contender(), advance)
+                    for design in _designs(request, attempts, min(found, key=rank, default=None)):
+                        if request.max_kick is None or _largest_kick(design) <= request.max_kick:
+                            found.append(design)
+                except InputError as refusal:
+                    refusals.append(refusal)
+        except Interrupted as stopped:
+            found, interrupted = [*found, stopped.best], True
+        except KeyboardInterrupt:
+            if not found:
+                raise
+            interrupted = True
+    if not found:
+        raise refusals[0]
+    found.sort(key=rank)
+    winner = found[0]
+    tried = tuple(
+        Alternative(one.problem.protocol, one.degree, _largest_kick(one), one.p_err) for one in found
+    )
+    status = "interrupted" if interrupted else winner.status
+    return winner.restated(alternatives=tried, request=request, status=status)
+
+
+def _largest_kick(design: Design) -> float:
+    return design.kappa if design.angles else max(design.circuit.kicks)
