@@ -87,5 +87,7 @@ def _flipped(design: Design) -> Design:
         (*ops, last.flipped, measure), 1 - design.circuit.inside, design.circuit.probe
     )
     return replace(
-        design, circuit=circuit, angles=design.angles and replace(design.angles, flip=not design.angles.flip)
+        design,
+        circuit=circuit,
+        angles=design.angles and replace(design.angles, flip=not design.angles.flip),
     )

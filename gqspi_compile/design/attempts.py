@@ -7,8 +7,8 @@ import numpy as np
 from ..bisection import doublings, least
 from ..errors import CapError
 from ..problem import Problem
-from ..problem.rules import degree_limit
 from ..problem.objective import objective_at
+from ..problem.rules import degree_limit
 from ..solver import solve
 from .assemble import confirmed, design_at
 from .design import Design

@@ -45,7 +45,9 @@ def _contenders(request: Problem) -> Iterator[Callable[[], Problem]]:
         # At the cap itself, unless the best κ proves smaller.
         if kappa is None:
             yield partial(_resolved, request, "gqspi", max_kick=None)
-        yield partial(_resolved, request, "gqspi", max_kick=None, kappa=cap, range=internal(request.support))
+        yield partial(
+            _resolved, request, "gqspi", max_kick=None, kappa=cap, range=internal(request.support)
+        )
     else:
         yield partial(_resolved, request, "gqspi", max_kick=None)
 
@@ -92,7 +94,8 @@ def best_design(request: Problem) -> Design:
     found.sort(key=rank)
     winner = found[0]
     tried = tuple(
-        Alternative(one.problem.protocol, one.degree, _largest_kick(one), one.p_err) for one in found
+        Alternative(one.problem.protocol, one.degree, _largest_kick(one), one.p_err)
+        for one in found
     )
     status = "interrupted" if interrupted else winner.status
     return winner.restated(alternatives=tried, request=request, status=status)

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Complexes, Reals, Values
-from .problem import Problem
 from .points import Points
+from .problem import Problem
 from .quadrature import period_size
 
 _COARSEST_PHASE = {False: 12.0, True: 4.0}

@@ -55,7 +55,7 @@ class _Announcer(event.Listener):
         ours = started.data["dispatcher"].py_func.__module__.startswith("gqspi_")
         if ours and not self.announced and multiprocessing.parent_process() is None:
             self.announced = True
-            announce("compiling the simulator for this machine; later runs reuse it")
+            announce("note: compiling the simulator for this machine; later runs reuse it")
 
     def on_end(self, ended: event.Event) -> None:
         pass

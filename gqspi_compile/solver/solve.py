@@ -126,7 +126,9 @@ def _free(problem: Problem, kappa: float, degree: int, effort: float) -> Standin
     try:
         best, kappa = free.ranked[0], min(kappa, cap)
         paper = _mirrored(problem, kappa, degree, _GLANCE * effort)[0]
-        if not paper.interrupted and (best.excess or best.cost > _CLEAR_LEAD * paper.ranked[0].cost):
+        if not paper.interrupted and (
+            best.excess or best.cost > _CLEAR_LEAD * paper.ranked[0].cost
+        ):
             paper = _mirrored(problem, kappa, degree, effort)[0]
             free = Standings(ranked([*free.ranked, *freed(paper.ranked[0], cap)]))
         return replace(free, interrupted=paper.interrupted)

@@ -80,7 +80,7 @@ class PureEngine:
         self._maps = np.ascontiguousarray(maps.reshape(-1, width, 3, 2).transpose(0, 2, 3, 1))
         # Alternating signs put zero momentum in the middle of the transform.
         self._rows = rows * (1 - 2 * (np.arange(size) % 2))
-        self._plan = fft.plan(size, precision)
+        self._plan = fft.plan(size, np.dtype(precision))
         self._prepared_for = (-1, -1)
 
     def _prepare(self, segments: int, split: int) -> None:

@@ -24,7 +24,7 @@ def fast_size(wanted: float) -> int:
 
 
 @cache
-def plan(size: int, precision: type[np.floating]) -> tuple[Counts, Complexes]:
+def plan(size: int, precision: np.dtype) -> tuple[Counts, Complexes]:
     """The radix of each pass, and the roots of unity."""
     radices, rest = [], size
     for radix in (4, 2, 3, 5):

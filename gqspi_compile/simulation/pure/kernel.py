@@ -88,7 +88,7 @@ def _run_block(
 ) -> int:  # fmt: skip
     """Fill a block's waves and, unless `reuse`, its tape. Returns where the tape starts."""
     maps, rows, radices, roots, keeps_tapes = setting
-    size, width, segments = len(roots), maps.shape[3], len(angles)
+    size, segments = len(roots), len(angles)
     tape = probe_tape = 2 * size * SCRATCH_STATES
     if block >= 0:
         tape += 2 * size * (split + 1 + block * keeps_tapes * (segments - split + 1))

@@ -106,7 +106,9 @@ class FreeStarts:
             angles[:, 0], turns = np.pi / 4, np.arange(half) / 4 + rng.random()
         kicks = sizes * np.exp(2j * np.pi * turns) / math.sqrt(2)
         undoing = -angles[::-1, [0, 2, 1]] * [-1, 1, 1]
-        layers = Layers(np.vstack([angles, _IDENTITY, undoing]), np.append(kicks, -kicks[::-1]), half)
+        layers = Layers(
+            np.vstack([angles, _IDENTITY, undoing]), np.append(kicks, -kicks[::-1]), half
+        )
         return self.nudged(replace(self.family, inside=int(rng.integers(2))).member(layers), rng)
 
     def draw(self, count: int, rng: np.random.Generator) -> Candidate:

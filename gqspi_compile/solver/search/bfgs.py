@@ -21,8 +21,8 @@ _SUFFICIENT_FALL, _FLATTENING = 1e-4, 0.9
 _TRIALS_PER_LINE = 8
 _LONGEST_STEP = 1.0
 """In radians. A longer step lands in another basin, and may carry the state off its grid."""
-_FIRST_INVERSE = 20.0
-"""The inverse Hessian's first guess. From 10 to 100 it descends about equally fast."""
+_FIRST_INVERSE = 10.0
+"""The inverse Hessian's first guess. From 6 to 100 it descends about equally fast."""
 _OFF_THE_BOUND = 0.999
 """On a bound the gradient vanishes in the sine's coordinates, so a start is moved this far in."""
 _STALL_WINDOW, _STALL_GAIN = 20, 2e-5
@@ -50,9 +50,9 @@ def dense(
         return value, by_point
 
     point, inverse = _point_of(start, low, high), np.eye(len(start)) * _FIRST_INVERSE
-    if learned is not None and len(learned.point) == len(start):
-        if np.abs(params_at(learned.point) - start).max() < _SAME_PLACE:
-            point, inverse = learned.point, learned.inverse_hessian.copy()
+    fits = learned is not None and len(learned.point) == len(start)
+    if learned and fits and np.abs(params_at(learned.point) - start).max() < _SAME_PLACE:
+        point, inverse = learned.point, learned.inverse_hessian.copy()
     value, by_point = unbounded(point)
     gradient, history, direction = by_point(), [value], np.empty(len(start))
     for _ in range(iterations):

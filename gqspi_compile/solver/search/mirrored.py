@@ -49,7 +49,8 @@ _NONLINEAR_STEPS = (60, 200, 500)
 class PeriodicEngine(Engine, Protocol):
     """Its points are those of `Objective.periodic`, and one step costs `work`."""
 
-    work: float
+    @property
+    def work(self) -> float: ...
 
 
 def solve_displacement(

@@ -15,8 +15,8 @@ from ...arrays import Reals, Values
 from ...errors import InputError
 from ...problem.objective import Objective, objective_at
 from ..families.family import Candidate
-from .descent import Model, descend
 from .bfgs import dense
+from .descent import Model, descend
 
 Fit = Callable[[Candidate], tuple[Objective, Model]]
 _AnyModel = TypeVar("_AnyModel", bound=Model)
@@ -24,8 +24,8 @@ _AnyModel = TypeVar("_AnyModel", bound=Model)
 _STEPS_BACK_UNDER_CAP = 8
 """A finer model moves the false alarms a little, and so many steps restore the cap."""
 _SQUARE_SHARE = 0.01
-"""Σ|w|·p² swings twice as fast as the cost, and so does not settle by accident. It need settle
-only this much as well.
+"""The cost of the squared response varies twice as fast as the cost, and so does not settle by
+accident. It counts with this weight.
 """
 
 
@@ -34,14 +34,18 @@ def resolved_objective(
 ) -> tuple[Objective, _AnyModel]:
     """The coarsest points that two finer sets confirm, and the model on them."""
     problem, resolution = candidate.family.problem, candidate.resolution
+    scale = objective_at(problem, 0).scale
     trail: list[tuple[Objective, _AnyModel, Reals]] = []
     while len(trail) < 3 or np.ptp([figures for *_, figures in trail[-3:]], 0).max() > tolerance:
         objective = objective_at(problem, resolution + len(trail))
         model = model_at(objective.nodes)
-        p_zero, weights = model(candidate.params)[0], objective.cost.weights / objective.scale
-        figures = [weights @ p_zero, _SQUARE_SHARE * np.abs(weights) @ p_zero**2]
+        p_zero = model(candidate.params)[0]
+        figures = [
+            objective.cost(p_zero) / scale,
+            _SQUARE_SHARE * objective.cost(p_zero**2) / scale,
+        ]
         if objective.alarm is not None:
-            figures.append(objective.alarm(p_zero) / np.abs(objective.alarm.weights).sum())
+            figures.append(objective.alarm(p_zero) * (problem.max_false_alarm or 0.0))
         trail.append((objective, model, np.array(figures)))
     return trail[-2][:2]
 
