@@ -3,29 +3,36 @@
 from dataclasses import replace
 
 from ..circuit import Circuit, Decay, Measure, Op, Timed, Turn
+from ..passes.noise import decay_per_second
 from ..problem import Problem
 from ..progress import progress
-from .prediction import Prediction
+from .variants import Variants
 
+_READOUT = "readout"
 _SOURCES = {
-    "oscillator loss": "loss",
-    "oscillator heating": "heating",
-    "oscillator dephasing": "dephasing",
-    "qubit relaxation": "relaxation",
-    "qubit dephasing": "qubit_dephasing",
-    "readout": "readout",
+    "oscillator loss": ("loss",),
+    "oscillator heating": ("heating",),
+    "oscillator dephasing": ("dephasing",),
+    "qubit relaxation": ("relaxation", "excitation"),
+    "qubit dephasing": ("qubit_dephasing",),
+    "readout": (_READOUT,),
 }
+"""Each line's fields of `Decay`."""
 
 
-def _with_only(circuit: Circuit, source: str) -> Circuit:
+def _only(decay: Decay, source: tuple[str, ...]) -> Decay:
+    return Decay(**{name: rate for name, rate in vars(decay).items() if name in source})
+
+
+def _with_only(circuit: Circuit, source: tuple[str, ...]) -> Circuit:
     def kept(op: Op) -> Op:
-        if isinstance(op, Timed | Decay):
-            decay = op.decay if isinstance(op, Timed) else op
-            decay = Decay(**{name: rate for name, rate in vars(decay).items() if name == source})
-            return replace(op, decay=decay) if isinstance(op, Timed) else decay
-        if isinstance(op, Turn) and source != "dephasing":
+        if isinstance(op, Timed):
+            return replace(op, decay=_only(op.decay, source))
+        if isinstance(op, Decay):
+            return _only(op, source)
+        if isinstance(op, Turn) and "dephasing" not in source:
             return Turn(op.angle)
-        return Measure() if isinstance(op, Measure) and source != "readout" else op
+        return Measure() if isinstance(op, Measure) and _READOUT not in source else op
 
     return circuit.with_ops(map(kept, circuit.ops))
 
@@ -33,11 +40,39 @@ def _with_only(circuit: Circuit, source: str) -> Circuit:
 def error_budget(
     circuit: Circuit, problem: Problem, ideal: float, total: float
 ) -> dict[str, float]:
-    """The ideal error, what each source adds alone, and their interplay. The sum is `total`."""
-    budget, quiet = {"ideal": ideal}, _with_only(circuit, "")
+    """The ideal error, what each source adds alone, and their interplay. The sum is `total`.
+
+    With pulses, "coherent errors" is what the waveforms add with no noise at all, and each source
+    is measured on top of that. "dephasing during displacements" is what the oscillator's dephasing
+    adds because the gates drive it far out. "miscalibration" is what the drives' errors add to all
+    of the rest. A line is negative where the design was tuned to lean on that effect.
+
+    Args:
+        circuit: A design's `executed` circuit.
+        problem: Its problem, with a device.
+        ideal: The error with ideal gates.
+        total: The error of `circuit`.
+
+    >>> own = dict(band=(-1, 1), kappa=0.4, theta=(0.8, 0), phi=(0, 0))
+    >>> design = gq.compile(**own, device="ion-trap")
+    >>> list(error_budget(design.executed, design.problem, design.ideal_p_err, design.p_err))
+    ['ideal', 'oscillator heating', 'oscillator dephasing', 'qubit dephasing', 'readout', ...]
+    """
+    assert problem.device is not None
+    variants, rates = Variants(circuit, problem), decay_per_second(problem.device)
+    budget, quiet, base = {"ideal": ideal}, _with_only(variants.circuit, ()), ideal
+    if circuit.pulsed_on is not None:
+        base = variants.error(quiet, Decay())
+        budget["coherent errors"] = base - ideal
     with progress("error budget", len(_SOURCES), " sources") as advance:
         for name, source in _SOURCES.items():
-            if (alone := _with_only(circuit, source)) != quiet:
-                budget[name] = Prediction(alone, problem).errors.total - ideal
+            alone, own = _with_only(variants.circuit, source), _only(rates, source)
+            if alone != quiet:
+                budget[name] = variants.error(alone, own, displaced_dephasing=False) - base
+            if circuit.pulsed_on is not None and own.dephasing:
+                displaced = variants.error(alone, own) - base
+                budget["dephasing during displacements"] = displaced - budget[name]
             advance()
+    if circuit.is_miscalibrated:
+        budget["miscalibration"] = total - variants.nominal
     return budget | {"interplay": total - sum(budget.values())}

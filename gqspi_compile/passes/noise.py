@@ -29,7 +29,7 @@ def entangler_times(
 def duration(op: Op, device: Device, signal_photons: float = 0.0) -> float:
     """The seconds that an operation takes.
 
-    With pulses, `signal_photons` picks a gate's echo, and one with no displacement takes the largest.
+    With pulses, `signal_photons` picks its echo, and a gate with no displacement takes the largest.
     """
     if isinstance(op, Entangler):
         displacement = np.inf if op.displacement is None else op.displacement

@@ -1,0 +1,89 @@
+"""What each miscalibration would cost, so that a lab knows what to calibrate first."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from ..circuit import ECD, Circuit
+from ..device import Device
+from ..passes import detune
+from ..passes.noise import duration
+from ..problem import Problem
+from ..progress import progress
+from .variants import Variants
+
+DRIVE_OFFSET = 0.02
+"""About what one round of calibration leaves in a drive's amplitude."""
+DETUNING_PHASE = 0.1
+"""Radians. A detuning is tried at a round frequency that winds up about this much in one shot."""
+_ROUND_NUMBERS = (1, 2, 5, 10)
+_FREQUENCY_UNITS = ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
+
+
+@dataclass(frozen=True)
+class CalibrationCost:
+    """What one miscalibration adds to the error at perfect calibration, with its worse sign.
+
+    `key` is rotation, kick, qubit_detuning or oscillator_detuning, and `label` names it for a
+    reader. `offset` is a share of the amplitude or a frequency in hertz, and `text` states it.
+    """
+
+    key: str
+    label: str
+    offset: float
+    text: str
+    added_error: float
+
+
+_Trial = tuple[str, str, float, str, Callable[[float], Circuit]]
+"""The first four fields of a `CalibrationCost`, and the circuit at a signed offset."""
+
+
+def calibration_costs(circuit: Circuit, problem: Problem) -> tuple[CalibrationCost, ...]:
+    """The cost of each drive's amplitude and frequency being off, under all of the device's noise.
+
+    A small offset's cost grows as its square where the design was tuned to the device.
+
+    Args:
+        circuit: A design's `executed` circuit.
+        problem: Its problem. Without a device there are no costs.
+
+    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=(0.8, 0), phi=(0, 0), device="ion-trap")
+    >>> [(cost.key, cost.text) for cost in calibration_costs(design.executed, design.problem)][1:3]
+    [('kick', '±2%'), ('qubit_detuning', '±200 Hz')]
+    """
+    if problem.device is None:
+        return ()
+    variants, costs = Variants(circuit, problem), []
+    trials = list(_trials(variants.circuit, problem.device))
+    with progress("miscalibrations", len(trials), " kinds") as advance:
+        for key, label, offset, text, circuit_at in trials:
+            worse = max(variants.error(circuit_at(sign * offset)) for sign in (1, -1))
+            costs.append(CalibrationCost(key, label, offset, text, worse - variants.nominal))
+            advance()
+    return tuple(costs)
+
+
+def _trials(circuit: Circuit, device: Device) -> Iterator[_Trial]:
+    share = f"±{DRIVE_OFFSET:.0%}"
+    yield "rotation", "qubit pulses", DRIVE_OFFSET, share, lambda by: circuit.miscalibrated(by, 0)
+    yield "kick", "kicks", DRIVE_OFFSET, share, lambda by: circuit.miscalibrated(0, by)
+    if unechoed := sum(duration(op, device) for op in circuit.gates if not isinstance(op, ECD)):
+        yield (
+            "qubit_detuning", "qubit frequency", *_detuning_for(unechoed),
+            lambda by: detune(circuit, device, qubit=math.tau * by),
+        )  # fmt: skip
+    if whole := sum(duration(op, device) for op in circuit.gates):
+        yield (
+            "oscillator_detuning", "oscillator frequency", *_detuning_for(whole),
+            lambda by: detune(circuit, device, oscillator=math.tau * by),
+        )  # fmt: skip
+
+
+def _detuning_for(seconds: float) -> tuple[float, str]:
+    """In hertz, and as text."""
+    exact = DETUNING_PHASE / (math.tau * seconds)
+    decade = 10.0 ** math.floor(math.log10(exact))
+    hertz = decade * min(_ROUND_NUMBERS, key=lambda number: abs(math.log(number * decade / exact)))
+    size, unit = next((pair for pair in _FREQUENCY_UNITS if hertz >= pair[0]), (1.0, "Hz"))
+    return hertz, f"±{hertz / size:g} {unit}"
