@@ -13,6 +13,9 @@ import gqspi_compile as gq
 
 from cases import ROOT
 
+# The examples use the quickest designs, some of which are too shallow to be of use.
+pytestmark = pytest.mark.filterwarnings("ignore::gqspi_compile.errors.GqspiWarning")
+
 PUBLIC = runpy.run_path(ROOT / "docs" / "make_reference.py")["public_names"]()
 PACKAGES = {"gqspi_compile": ROOT / "gqspi_compile", "gqspi_backends": ROOT / "backends"}
 MODULES_WITH_EXAMPLES = [

@@ -80,6 +80,7 @@ def show_design(design: Design, several: SeveralShots, as_json: bool) -> None:
 
 
 def _add_several_shots(design: Design, several: SeveralShots, figures: dict[str, Any]) -> None:
+    from ..analysis import inference
 
     if several.shots is not None:
         errors = inference.errors_after(design.prediction, several.shots, several.phase)
