@@ -16,9 +16,10 @@ def _draw_total(axes: Axes, ideal: float, noise: float, bars: int) -> None:
     """One bar above the plot, on its own scale: the ideal error, and all of the noise."""
     height = _TOTAL_INCHES / (bars * _BAR_INCHES)
     total = axes.inset_axes((0, 1 + height, 1, height))
-    total.barh(["whole error"], [ideal], color=BLUE)
-    total.barh(["whole error"], [noise], left=ideal, color=RED if noise >= 0 else GREEN)
+    total.barh(0, [ideal], color=BLUE)
+    total.barh(0, [noise], left=ideal, color=RED if noise >= 0 else GREEN)
     total.set(xlim=(0, max(ideal, ideal + noise, 1e-12)), xticks=[])
+    total.set_yticks([0], ["whole error"])
     sign = "+" if noise >= 0 else "−"
     total.set_title(
         f"ideal {ideal:.4g} {sign} noise {abs(noise):.3g} = {ideal + noise:.4g}",

@@ -19,8 +19,8 @@ _KEPT = 3
 """A longer one keeps this many at each end of each half."""
 _ITEMS_PER_ROW = 14
 """As many boxes as stay legible across a column of the page, or on a phone."""
-_ITEM_INCHES, _ROW_INCHES = 0.43, 1.0
-_ROW_PITCH = 2.75
+_ITEM_INCHES, _ROW_INCHES = 0.43, 1.12
+_ROW_PITCH = 3.1
 """In units of the distance between the two wires, which leaves room for the sizes."""
 _FONT = 7.5
 
@@ -113,7 +113,7 @@ def plot_circuit(design: Design, axes: Axes | None = None) -> Axes:
         end = (len(members) - 0.5 * (row == rows - 1)) * spacing
         axes.hlines([mode, mode + 1], 0, end, color=GREY, lw=0.9, zorder=0)
     wires = [wire - row * _ROW_PITCH for row in range(rows) for wire in (0, 1)]
-    axes.set(xlim=(0, _ITEMS_PER_ROW), ylim=(1.7 - rows * _ROW_PITCH, 1.7), xticks=[])
+    axes.set(xlim=(0, _ITEMS_PER_ROW), ylim=(1.8 - rows * _ROW_PITCH, 1.8), xticks=[])
     axes.set_yticks(wires, ["mode", "qubit"] * rows, fontsize=_FONT + 1)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

@@ -96,7 +96,7 @@ def _use_log_scales(axes: Axes) -> None:
         axis.set_minor_formatter(NullFormatter())
         decades = np.ptp(np.log10(axis.get_view_interval()))
         if decades < 2.2:
-            steps = (1, 2, 5) if decades > 0.8 or axis is axes.xaxis else (1, 1.5, 2, 3, 4, 5, 7)
+            steps = (1, 2, 5) if decades > 0.8 else (1, 2, 3, 4, 6)
             axis.get_major_locator().set_params(subs=steps)  # type: ignore[call-arg]
 
 

@@ -73,7 +73,8 @@ def _response_caption(design: Design) -> str:
 _BASELINES = _Picture(
     "Against the alternatives",
     plot_baselines,
-    "Shorter is better. The limits need probes or measurements that no lab has at hand.",
+    "Shorter is better. The hatched bars need an ideal probe of as many photons as the design's, "
+    "or an ideal measurement.",
 )
 _DEGREES = _Picture(
     "Error against degree",

@@ -25,6 +25,7 @@ _PIXELS = 401
 _SAMPLES_SHOWN = 400
 """Of both classes together. More would hide the map."""
 _ATOMS_SHOWN = 12
+_WEDGE_REACH = 0.95
 _HATCH = "//"
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))
 
@@ -73,8 +74,8 @@ def _draw_prior(axes: Axes, problem: Problem, radius: float) -> None:
         if size == 0:
             axes.plot(0, 0, "o", color=RED, ms=5)
     if isinstance(problem.phase, Gaussian) and 2 * problem.phase.sd < np.pi:
-        first, last = np.exp(1j * (problem.phase.mean + problem.phase.sd * np.array([-2, 2])))
-        wedge = shown(2 * radius * np.array([first, 0, last]))
+        arc = np.exp(1j * (problem.phase.mean + problem.phase.sd * np.linspace(-2, 2, 60)))
+        wedge = shown(radius * np.concatenate([[0], _WEDGE_REACH * arc, [0]]))
         axes.plot(wedge.real, wedge.imag, ":", color=ORANGE, lw=2, label="phase, ±2 SD")
 
 
@@ -102,7 +103,7 @@ def _draw_samples(axes: Axes, problem: Problem, seed: int) -> None:
 
 def draw_response_map(design: Design, axes: Axes | None, seed: int) -> Axes:
     axes, problem, units = (
-        axes_or_new(axes, height=4.9),
+        axes_or_new(axes, 5.8, 4.7),
         design.problem,
         design.problem.signal_units,
     )

@@ -94,15 +94,16 @@ def test_trials_under_noise(backend, design):
 
 @every_backend
 def test_a_phase_is_fixed_or_fresh_as_the_user_says(backend, design):
-    ring = np.mean([literal_chance(abs(ALPHA) * np.exp(2j * np.pi * k / 24)) for k in range(24)])
-    assert abs(ring - literal_chance(ALPHA)) > 0.08
-    for phase, wanted in (("fixed", literal_chance(ALPHA)), ("fresh", ring)):
-        result = gq.run_shots(design, beta=ALPHA, shots=2000, backend=backend, shot_phase=phase)
+    alpha = 1j * ALPHA
+    ring = np.mean([literal_chance(abs(alpha) * np.exp(2j * np.pi * k / 24)) for k in range(24)])
+    assert abs(ring - literal_chance(alpha)) > 0.08
+    for phase, wanted in (("fixed", literal_chance(alpha)), ("fresh", ring)):
+        result = gq.run_shots(design, beta=alpha, shots=2000, backend=backend, shot_phase=phase)
         assert result.p_inside == pytest.approx(wanted, abs=1e-6)
         assert result.inside_count / 2000 == pytest.approx(wanted, abs=0.04)
         assert result.truth == "outside"
     with pytest.raises(gq.InputError, match="fixed"):
-        gq.run_shots(design, beta=ALPHA, shots=2, backend=backend)
+        gq.run_shots(design, beta=alpha, shots=2, backend=backend)
 
 
 def test_the_command_takes_a_complex_value(design, cli):

@@ -1,6 +1,7 @@
 """The pictures, and the page in a real browser."""
 
 import os
+import re
 import shlex
 import shutil
 
@@ -12,10 +13,12 @@ import gqspi_compile as gq
 from gqspi_compile import report
 from gqspi_compile.circuit import CD, Circuit, Measure, Probe, Signal
 from gqspi_compile.circuit.ops import HADAMARD
-from gqspi_compile.report.page import command_for
+from gqspi_compile.cli import pictures
+from gqspi_compile.report.figures import FIGURES
+from gqspi_compile.report.reproduce import command_for, command_from_angles
 from gqspi_compile.report.wigner import wigner
 
-from cases import HARSH, NONLINEAR, vector_design
+from cases import HARSH, NONLINEAR, random_circuit, vector_design
 
 TITLE = "<script>document.title = 'run'</script> & $x$"
 
@@ -49,17 +52,138 @@ def test_pictures_are_saved_in_each_format(suffix, magic, cli, paper_file, tmp_p
     assert (tmp_path / f"c.{suffix}").read_bytes().startswith(magic)
 
 
-def test_the_command_on_the_page_reproduces_the_design(cli):
-    design = gq.compile(
-        band=[("-inf", -5), (1, 30)],
-        kappa=0.01,
-        degree=2,
-        prior="gaussian:1,20",
-        title="a 'b'",
-        miss_cost=2,
+def run_command(cli, command):
+    status, _, err = cli(*shlex.split(command.replace("\\\n", ""))[1:])
+    assert status == 0, err
+    return gq.Design.load("design.json")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {
+            "band": [("-inf", -5), (1, 30)],
+            "prior": "gaussian:1,20",
+            "title": "a 'b'",
+            "miss_cost": 2,
+        },
+        {"units": "alpha", "band": (7.3, 30.1), "range": (-10, 70), "guard": 0.7, "offset": 20.3},
+        {
+            "calibration": "13.8 nm",
+            "band": ("0.1 um", "inf"),
+            "prior": "gaussian:70 nm,0.3 um",
+            "signal_noise": "3 nm",
+            "detection_efficiency": 0.62,
+        },
+        {"band": (0, 50), "theta": (0.3, 1, 2), "phi": (0, -1e-5, 2), "inside": 1, "flip": True},
+    ],
+)
+def test_the_commands_on_the_page_reproduce_the_design(options, cli):
+    design = gq.compile(**options, kappa=0.01, **({} if "theta" in options else {"degree": 2}))
+    command = command_for(design.problem)
+    assert "DESIGN.json" not in command
+    assert run_command(cli, command) == design
+    if "theta" not in options:
+        again = run_command(cli, command_from_angles(design))
+        assert again.angles.theta == design.angles.theta
+        assert again.p_err == pytest.approx(design.p_err, abs=1e-12)
+
+
+def test_the_command_holds_every_option_or_names_the_design_file():
+    question = {"signal": "complex", "band": (0.15, "inf"), "degree": 2}
+    problem = gq.Problem(
+        **question, prior="values:0@0.9,0.3@0.1", phase="gaussian:0,0.2", device="cavity-33khz"
     )
-    assert cli(*shlex.split(command_for(design.problem).replace("\\\n", ""))[1:]).status == 0
-    assert gq.Design.load("design.json") == design
+    words = shlex.split(command_for(problem).replace("\\\n", ""))[4:]
+    band = words.index("--band")
+    del words[band : band + 3]
+    flags = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+    assert gq.Problem(band=question["band"], **flags) == problem
+    for unspelled in ({"device": HARSH}, {"prior": {"samples": [0.1, 0.2, 0.3]}}):
+        assert "DESIGN.json" in command_for(problem.replace(**unspelled))
+
+
+def test_ctrl_c_in_a_quick_search_ends_the_report(paper, paper_file, cli, monkeypatch):
+    searched = []
+
+    def interrupted(problem, degree, **options):
+        searched.append(degree)
+        return paper.restated(status="interrupted")
+
+    monkeypatch.setattr("gqspi_compile.report.degree_plot.design_at", interrupted)
+    status, _, err = cli("report", paper_file, "-o", "page.html")
+    assert (status, "interrupted" in err, len(searched)) == (1, True, 1)
+    assert not os.path.exists("page.html")
+
+
+def test_the_curve_is_in_the_labs_units():
+    design = vector_design(calibration="2 nm", band=("0 nm", "1 nm"), range=("-1 nm", "3 nm"))
+    axes = report.plot_response(design)
+    nanometres, said = axes.lines[0].get_data()
+    assert (axes.get_xlabel(), axes.get_xlim()) == ("signal (nm)", pytest.approx((-1, 3)))
+    assert said == pytest.approx(vector_design().response(-np.sqrt(2) * nanometres / 2))
+    band = axes.collections[0].get_paths()[0].get_extents()
+    assert (band.x0, band.x1) == pytest.approx((0, 1), abs=1e-3)
+
+
+def complex_design(**question):
+    circuit = random_circuit(2, "complex", gates=4, size=0.6)
+    return gq.Design(gq.Problem(signal="complex", degree=2, **question), circuit, 1.0, "random")
+
+
+def test_the_map_has_the_response_in_its_place_with_the_region_over_it():
+    disc = {"shape": "disc", "centre": ["1 nm", "-1 nm"], "radius": "0.5 nm"}
+    design = complex_design(calibration="2 nm", regions=[disc], range=(0, "3 nm"))
+    axes = report.plot_response(design)
+    (image,), outline = axes.images, axes.lines[0].get_xydata() @ [1, 1j]
+    parts = np.linspace(*image.get_extent()[:2], len(image.get_array()))
+    assert image.origin == "lower"
+    for row, column in ((30, 250), (300, 100), (210, 390)):
+        alpha = complex(parts[column], parts[row]) / 2
+        wanted = design.prediction(np.array([alpha]))[0]
+        assert image.get_array()[row, column] == pytest.approx(wanted, abs=1e-6)
+    assert np.abs(outline - (1 - 1j)) == pytest.approx(0.5)
+
+
+def test_samples_lie_over_the_map_and_the_page_leads_with_unseen_rows(tmp_path):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=300) / 2 + 0.3j * rng.normal(size=300)
+    design = complex_design(classes={"values": values, "labels": values.real > 0})
+    inside, outside = (marks.get_offsets() for marks in report.plot_response(design).collections)
+    assert inside[:, 0].min() > 0 > outside[:, 0].max()
+    assert len(inside) + len(outside) == 300
+    gq.write_report(design, tmp_path / "page.html")
+    headline = re.search("<strong>(.*?)</strong>", (tmp_path / "page.html").read_text("utf-8"))[1]
+    assert (
+        f"did not see, one shot is wrong with probability {design.held_out_error:.3g}" in headline
+    )
+
+
+@pytest.mark.parametrize(("degree", "drawn"), [(20, 40), (21, 12)])
+def test_the_circuit_shows_forty_entanglers_with_their_sizes(degree, drawn):
+    angles = np.linspace(0.2, 1.2, degree + 1)
+    design = vector_design(kappa=0.0123, theta=angles, phi=angles)
+    texts = [text.get_text() for text in report.plot_circuit(design).texts]
+    assert texts.count("CD") == sum(text.startswith("0.0123") for text in texts) == drawn
+    assert sum(int(text.split()[0]) for text in texts if "more" in text) == 2 * degree - drawn
+
+
+def test_the_budgets_scale_is_that_of_the_noise():
+    design = vector_design(device="cavity")
+    axes, shares = report.plot_error_budget(design), dict(design.error_budget)
+    assert axes.get_xlim()[1] < shares.pop("ideal") / 20
+    labels = [label.get_text() for label in axes.get_yticklabels()]
+    assert [bar.get_width() for bar in axes.patches] == [shares[label] for label in labels]
+
+
+def test_every_figure_has_a_name_and_shows_itself_in_a_notebook(paper):
+    assert tuple(FIGURES) == pictures._FIGURES
+    axes = report.plot(paper, "baselines")
+    assert paper.p_err in [bar.get_width() for bar in axes.patches]
+    assert axes._repr_png_().startswith(b"\x89PNG")
+    for name, cause in (("respons", "did you mean 'response'"), ("drives", "pulses")):
+        with pytest.raises(gq.InputError, match=cause):
+            report.plot(paper, name)
 
 
 @pytest.mark.parametrize(
@@ -69,8 +193,20 @@ def test_every_signal_and_protocol_has_a_page(case, request, tmp_path):
     design = request.getfixturevalue(case) if case == "free" else vector_design(**case)
     gq.write_report(design, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
-    assert f"wrong with probability {design.p_err:.5g}, with no lower bound" in page
+    limit = design.quantum_limit
+    bound = "with no lower bound" if limit is None else "and no probe of as many photons"
+    assert f"wrong with probability {design.p_err:.5g}, {bound}" in page
     assert page.count("<img") == 4
+
+
+def test_the_page_of_a_design_for_pulses(tmp_path):
+    design = vector_design(theta=(0.8, 1.1), phi=(0.2, -0.9)).under(device="cavity-33khz")
+    gq.write_report(design, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert page.count("<img") == 7
+    assert len(design.calibration_costs) == 4
+    for cost in design.calibration_costs:
+        assert f"{cost.label}</th><td>{cost.added_error:+.6f} at {cost.text}" in page
 
 
 def test_degrees_too_large_to_search_are_left_out_of_the_plot():
