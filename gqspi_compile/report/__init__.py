@@ -10,7 +10,7 @@ from .circuit_plot import plot_circuit
 from .degree_plot import plot_error_against_degree
 from .figures import plot
 from .page import write_report
-from .pending import plot_drives, plot_paths
+from .pulse_plots import plot_drives, plot_paths
 from .response_plot import plot_response
 from .style import save_figure
 from .sweep_plot import plot_sweep

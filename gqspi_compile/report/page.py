@@ -20,7 +20,7 @@ from .baselines_plot import plot_baselines
 from .budget_plot import plot_error_budget
 from .circuit_plot import plot_circuit
 from .degree_plot import plot_error_against_degree
-from .pending import plot_drives, plot_paths
+from .pulse_plots import plot_drives, plot_paths
 from .reproduce import command_for, command_from_angles
 from .response_plot import plot_response
 from .style import picture_uri

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import inference
+from ..analysis.inference import checked_shot_phase
 from ..analysis.prediction import Prediction
 from ..design import Design
 from ..errors import InputError, warn
@@ -20,7 +20,6 @@ from .checked import CheckedSampler, checked_sampler
 from .decision import answer, decision_from
 from .results import ShotResult, TrialResult, interval
 
-checked_shot_phase = getattr(inference, "checked_shot_phase", lambda p, s, n: s)  # STOPGAP
 __all__ = ["checked_sampler", "count_trials", "run_shots", "run_trials"]
 
 _SHOTS_PER_CALL = 1_000_000
