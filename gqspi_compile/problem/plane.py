@@ -18,8 +18,8 @@ PlaneRule = tuple[Complexes, Reals]
 
 MAX_POINTS = 4_000_000
 """A rule this large holds about 130 MB."""
-_CHUNK_ENTRIES = 1_000_000
-"""Many points are taken in turns, so that no table of them passes about 16 MB."""
+_CHUNK_ENTRIES = 100_000
+"""Many points are taken in turns, so that each table of them stays in the processor's cache."""
 
 
 def check_count(count: float) -> None:

@@ -28,7 +28,11 @@ def items(value: Any, what: str) -> list[Any]:
     if isinstance(value, np.ndarray):
         value = value.tolist()
     is_one_quantity = is_quantity(value) and not np.ndim(value.magnitude)
-    if is_one_quantity or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+    if (
+        is_one_quantity
+        or isinstance(value, str | bytes | Mapping)
+        or not isinstance(value, Iterable)
+    ):
         raise InputError(f"must be {what}, but was {quote(value)}")
     return list(value)
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import gqspi_compile as gq
+from gqspi_compile.circuit import Angles
 from gqspi_compile.problem.points import Points, bulk, draw, is_inside, mass_below
 from gqspi_compile.problem.rules import degree_limit
 
@@ -203,3 +204,19 @@ def test_what_the_compiler_may_be_left_to_choose():
     assert gq.Problem(**RING, device="cavity").kick_cap == gq.Device.load("cavity").max_kick
     assert degree_limit(gq.Problem(**RING))[0] == 50
     assert gq.Problem(**RING, theta=[1, 2, 3], phi=[1, 2, 3], kappa=0.3).protocol == "gqspi"
+
+
+@pytest.mark.parametrize("flip", [False, True])
+@pytest.mark.parametrize("inside", [0, 1])
+def test_own_angles_take_the_offset_the_reading_and_the_flip(cli, inside, flip):
+    angles = Angles(0.3, (0.3, 1.1, 0.7), (0.2, -0.9, 1.4), 0.4, -np.sqrt(2) * 0.5, flip)
+    status, _, err = cli(
+        "compile", "--calibration", "2 nm", "--band", "1 nm", "3 nm", "--kappa", 0.3,
+        "--theta", "0.3,1.1,0.7", "--phi", "0.2,-0.9,1.4", "--lambda0", 0.4, "--offset", "1 nm",
+        "--inside", inside, "--flip", flip, "-o", "own.json",
+    )  # fmt: skip
+    assert status == 0, err
+    design = gq.Design.load("own.json")
+    assert (design.angles, design.circuit.inside) == (angles, inside)
+    # The circuit undoes itself at the offset, and then gives the bit 0 unless it is flipped.
+    assert design.response("1 nm") == pytest.approx(float(inside == flip), abs=1e-12)

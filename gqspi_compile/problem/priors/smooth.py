@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Reals
 from ...errors import InputError, quote
+from ...files.numbers import to_number
 from ...files.schema import named, within
 from ..quadrature import Rule, compressed, panels, subdivide
 from ..units import PLAIN, Units
@@ -171,14 +172,22 @@ class Gaussian(Prior):
         return f"Gaussian, mean {mean}, standard deviation {sd}"
 
 
-def parse_gaussian(text: str, kappa: float | None = None, units: Units = PLAIN) -> Gaussian | None:
-    """The distribution that `gaussian:MEAN,SD` names, or None for text of another form."""
+def parse_gaussian(
+    text: str, kappa: float | None = None, units: Units | None = None
+) -> Gaussian | None:
+    """The distribution that `gaussian:MEAN,SD` names, or None for text of another form.
+
+    With no `units` it is of angles, which are plain numbers.
+    """
     if not re.match(r"\s*gaussian\s*(:|$)", text, re.IGNORECASE):
         return None
     parts = text.partition(":")[2].split(";" if ";" in text else ",")
     if len(parts) != 2:
         raise InputError(f"must be written gaussian:MEAN,SD, but was {quote(text)}")
-    mean, sd = units.parse_real(parts[0], kappa), units.parse_width(parts[1], kappa)
+    if units is None:
+        units, (mean, sd) = PLAIN, (to_number(part, kappa=kappa) for part in parts)
+    else:
+        mean, sd = units.parse_real(parts[0], kappa), units.parse_width(parts[1], kappa)
     largest, finest = units.width(MAX_BETA), _FINEST_SHARE * max(abs(mean), 1e-3)
     named("the mean", within, units.from_internal(mean), -largest, largest)
     named("the standard deviation", within, units.width(sd), 0, largest, above=True)

@@ -90,7 +90,7 @@ class Arcs:
         sizes = self.sizes if is_few else axis.nodes
         check_count(len(sizes) * count)
         harmonics = np.zeros((2, len(sizes), count), complex)
-        for part in chunks(len(self.ring), 2 * count):
+        for part in chunks(len(self.ring), count):
             ring, arcs = self.ring[part], self._harmonics(part, count)
             spread = np.eye(len(sizes))[ring] if is_few else axis.spread(self.sizes[ring])
             for total, chosen in zip(
