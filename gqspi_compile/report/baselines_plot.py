@@ -47,7 +47,7 @@ def plot_baselines(design: Design, axes: Axes | None = None) -> Axes:
         axes: Where to draw. By default on a new figure.
 
     >>> from gqspi_compile import report
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> report.plot_baselines(design).get_yticklabels()[0].get_text()
     'guessing'
     """

@@ -40,7 +40,7 @@ def plot_error_budget(design: Design, axes: Axes | None = None) -> Axes:
         axes: Where to draw. By default on a new figure.
 
     >>> from gqspi_compile import report
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0], device="cavity")
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0], device="cavity")
     >>> report.plot_error_budget(design).get_xlabel()
     'added to the error per shot'
     """

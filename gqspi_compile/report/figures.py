@@ -41,7 +41,7 @@ def plot(
         options: The keywords of that picture's `plot_` function.
 
     >>> from gqspi_compile import report
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> report.plot(design, "response", shots=0).get_ylabel()
     'P("inside")'
     """

@@ -31,6 +31,17 @@ def _typed(number: float, units: Units, digits: int) -> str:
     return f"{text} {units.unit}" if units.unit and math.isfinite(number) else text
 
 
+def _prior_text(plain: Any) -> str | None:
+    """A prior as `--prior` spells it. A table of densities or samples has no such spelling."""
+    if isinstance(plain, str):
+        return plain
+    if "values" not in plain or not isinstance(plain.get("rest", ""), str):
+        return None
+    pairs = zip(plain["values"], plain["weights"], strict=True)
+    items = [repr(value) if weight == 1 else f"{value!r}@{weight!r}" for value, weight in pairs]
+    return "values:" + ",".join([*items, f"rest={plain['rest']}"] if "rest" in plain else items)
+
+
 def _signal_flag(problem: Problem, key: str, digits: int) -> Any:
     """A field that holds signals, in the user's units. None if it has no spelling as a flag."""
     units, value = problem.signal_units, getattr(problem, key)
@@ -46,7 +57,7 @@ def _signal_flag(problem: Problem, key: str, digits: int) -> Any:
         return _typed(units.from_internal(value), units, digits)
     if isinstance(value, float):
         return _typed(units.width(value), units, digits)
-    if key == "prior" and isinstance(text := value.scaled(1 / units.scale).to_plain(), str):
+    if key == "prior" and (text := _prior_text(value.scaled(1 / units.scale).to_plain())):
         return _SIGNAL_IN_PRIOR.sub(lambda found: _typed(float(found[0]), units, digits), text)
     return None
 

@@ -84,7 +84,7 @@ def save_figure(axes: Axes, path: PathLike) -> None:
         path: Ends in .png, .svg or .pdf. The file is written whole or not at all.
 
     >>> from gqspi_compile import report
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> report.save_figure(report.plot_circuit(design), "circuit.png")
     """
     write_atomically(path, rendered(axes, format_of(path)))

@@ -83,7 +83,7 @@ def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | No
     """Measured and predicted error against the grid key `x`, one series for each other setting.
 
     Args:
-        totals: From `run_sweep` or `read_totals`.
+        totals: From `read_totals`, or the `totals` of what `run_sweep` returns.
         axes: Where to draw. By default on a new figure.
         x: The grid key on the horizontal axis. By default the one that takes the most values.
 
@@ -91,7 +91,8 @@ def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | No
     >>> lines = ["backend = 'exact'", "max_trials = 1000", "grid.degree = [1, 2]"]
     >>> lines.append("problem = {band = [-20, 50], kappa = 0.01}")
     >>> _ = open("sweep.toml", "w").write("\\n".join(lines))
-    >>> report.plot_sweep(gq.run_sweep("sweep.toml", "results.csv", workers=1)).get_xlabel()
+    >>> totals = gq.run_sweep("sweep.toml", "results.csv", workers=1).totals
+    >>> report.plot_sweep(totals).get_xlabel()
     'degree'
     """
     totals = [total for total in totals if total.predicted_error is not None]

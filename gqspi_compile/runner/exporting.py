@@ -113,7 +113,7 @@ def export(
         beta: A signal to write in, in the problem's units. Otherwise it stays open.
         protect: Files that must not be replaced, such as the one that the design came from.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> gq.export(design, "circuit.qasm", format="qasm3", beta=0.5)["entanglers"]
     2
     """

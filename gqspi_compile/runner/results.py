@@ -52,7 +52,7 @@ class ShotResult(_Run, Decision):
     value has no one right answer, so `truth`, `error_rate` and `error_interval` are None.
     `left_out` says what the backend did not simulate; `p_inside` then leaves it out too.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> result = gq.run_shots(design, beta=0, shots=20, backend="exact")
     >>> result.signal, result.truth, result.inside_count
     ('β = 0', 'inside', 20)
@@ -89,7 +89,7 @@ class TrialResult(_Run):
     `p_err`, which differs only if `left_out` says what the backend did not simulate.
     `held_out_error` is, for a design fitted to samples, its error on rows that it did not see.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> result = gq.run_trials(design, trials=1000, backend="exact")
     >>> result.errors == result.misses + result.false_alarms
     True

@@ -117,7 +117,7 @@ def run_shots(
             `beta`. With "fresh" each sees its size, at a phase drawn anew from the problem's.
         backend_options: The backend's own, such as `frame`, `cutoff` or `noise_timing`.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> result = gq.run_shots(design, beta=3.5, shots=100, backend="exact")
     >>> result.decision, round(result.p_inside, 3)
     ('outside', 0.03)
@@ -190,10 +190,10 @@ def run_trials(
         seed: Seeds every random choice.
         backend_options: The backend's own, such as `frame`, `cutoff` or `noise_timing`.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> result = gq.run_trials(design, trials=100_000, backend="exact")
     >>> round(result.error_rate, 2), round(result.predicted_error, 2)
-    (0.27, 0.27)
+    (0.18, 0.18)
     """
     trials = named("trials", to_whole, trials, 1, MAX_SHOTS)
     seed = named("seed", to_whole, seed, 0, MAX_SEED)

@@ -62,9 +62,9 @@ def to_cvcircuit(
         measure: Whether to end by measuring the qubit.
 
     >>> from gqspi_backends.bosonic import to_cvcircuit
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
+    >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
     >>> to_cvcircuit(design, beta=0.5).metadata
-    {'frame': 'laboratory', 'cutoff': 16, 'inside': 0}
+    {'frame': 'laboratory', 'cutoff': 8, 'inside': 0}
     """
     executed = checked_design(design).executed
     value = None if beta is None else checked_beta(design, beta)
