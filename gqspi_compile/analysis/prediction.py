@@ -101,8 +101,9 @@ class Prediction:
             low, high = 0.0, max(high, widest if widest <= _CHEAP_SIZE else self.span[1])
         elif self.span[0] <= low and high <= self.span[1]:
             low, high = self.span
-        # The first is kept, and the latest: a walk over far values must not fill the memory.
-        self._built[1:] = [((low, high), response_of(self.circuit, low, high))]
+        # Those for far values are not all kept, as they could fill the memory.
+        self._built = [one for one in self._built if one[0][0] <= self.span[0] <= one[0][1]][:2]
+        self._built.append(((low, high), response_of(self.circuit, low, high)))
         return self._built[-1][1]
 
     @cached_property

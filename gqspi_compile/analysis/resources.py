@@ -2,21 +2,27 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..circuit import Circuit, Pulse, Rotate, Signal
 from ..passes import merge_rotations, virtual_z
 from ..passes.noise import duration
 from ..problem import Problem
+from ..problem.points import bulk
+from ..pulses import build_waveforms
 from ..simulation.grid import photon_numbers
 
 
 @dataclass(frozen=True)
 class Resources:
-    """`duration` is in seconds, and None without a device.
+    """Gate counts, the `duration` of a shot in seconds (None without a device), and photons.
 
-    Photon numbers are means without noise: of the probe as the signal arrives, and the largest at
-    any step for any β in the range.
+    Photon numbers are means without noise: of the probe as the signal arrives, and the largest
+    between gates for any signal but the rarest 0.05%. On a device with pulses, `duration` is that
+    of the waveforms, and `largest_displacement` is the greatest amplitude to which they drive the
+    oscillator within a gate.
+
+    >>> used = gq.compile(band=(-50, 50), kappa=0.01, degree=2).resources
+    >>> used.entanglers, round(used.largest_kick, 6)
+    (4, 0.01)
     """
 
     entanglers: int
@@ -25,17 +31,26 @@ class Resources:
     duration: float | None
     probe_photons: float
     peak_photons: float
+    largest_displacement: float | None = None
 
 
 def resources_of(circuit: Circuit, problem: Problem) -> Resources:
+    """Of the circuit as it runs."""
     bare, device = circuit.noiseless(), problem.device
     native = bare if device is not None else virtual_z(merge_rotations(bare))
-    photons = photon_numbers(bare, np.array(problem.support))
+    photons = photon_numbers(bare, problem.signal_kind.spanning(*bulk(problem), 2))
+    seconds = displacement = None
+    if device is not None and device.has_pulses:
+        waveforms = build_waveforms(bare, device)
+        seconds, displacement = waveforms.duration, float(waveforms.displacements.max(initial=0.0))
+    elif device is not None:
+        seconds = sum(duration(op, device) for op in native.ops)
     return Resources(
         entanglers=len(bare.kicks),
         pulses=sum(isinstance(op, Pulse | Rotate) for op in native.ops),
         largest_kick=max(bare.kicks, default=0.0),
-        duration=None if device is None else sum(duration(op, device) for op in native.ops),
+        duration=seconds,
         probe_photons=float(photons[bare.elementary.index(Signal(bare.signal)) - 1, 0]),
         peak_photons=float(photons.max()),
+        largest_displacement=displacement,
     )

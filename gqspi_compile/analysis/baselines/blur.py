@@ -13,7 +13,7 @@ from ...problem import Problem
 from ...problem.points import Points
 from ...problem.quadrature import Rule
 from ..windows import Windows
-from .decision import Outcomes, best_cost
+from .decision import Outcomes, best_cost, shares_of
 
 _REACH = 8
 """In standard deviations: noise goes further once in 1e15 shots."""
@@ -27,6 +27,8 @@ _LINE_OUTCOMES = 2_000_000
 """Past this the outcomes are coarser. There are then many thresholds, whose roundings cancel."""
 _PLANE_STEPS, _PLANE_SIDE = 24, 900
 """The same in the plane, where the roundings cancel along a threshold's length."""
+_SHARPEST = 0.02
+"""The finest reading of the plane, as a share of the largest |α|."""
 _SEARCH_STEPS = 16
 _QUADRATURES, _HALVINGS = 12, 7
 """The measured quadrature is found to 0.1°, from one in every 15°."""
@@ -68,7 +70,12 @@ def _line_outcomes(rules: tuple[Rule, Rule], sd: float, most_steps: int = _LINE_
 def homodyne_on_line(problem: Problem, shares: Outcomes, variance: float) -> float:
     """The cost of reading the quadrature that a real signal moves, with noise of this variance."""
     gain = float(np.linalg.norm(problem.signal_kind.shifts(np.ones(1))))
-    sd = math.sqrt(variance / gain**2 + problem.signal_noise**2)
+    return _reading_on_line(
+        problem, shares, math.sqrt(variance / gain**2 + problem.signal_noise**2)
+    )
+
+
+def _reading_on_line(problem: Problem, shares: Outcomes, sd: float) -> float:
     near = _line_outcomes(Windows.of(problem, 2 * _REACH * sd).all_rules(_REACH / sd), sd)
     # The rest of the prior is never mistaken: it counts as one sure outcome for each truth.
     sure = [max(0.0, total[0] - part.sum()) for total, part in zip(shares, near, strict=True)]
@@ -110,7 +117,27 @@ def homodyne_in_plane(problem: Problem, variance: float) -> float:
 
 def heterodyne(problem: Problem, efficiency: float) -> float:
     """The cost of reading both quadratures of a displaced vacuum."""
-    sd = _plane_sd(problem, 1 / efficiency)
+    return _reading_both_parts(problem, _plane_sd(problem, 1 / efficiency))
+
+
+def overlap_cost(problem: Problem) -> float:
+    """Roughly the cost of knowing the received signal exactly, where the two answers share values.
+
+    Rows stand for a distribution, so they are read with noise of about their spacing.
+    """
+    if problem.classes is None and not problem.signal_noise:
+        return 0.0
+    sd = problem.signal_noise
+    if problem.classes is not None:
+        rows = problem.classes.values
+        spacing = len(rows) ** (-1 / 3) if problem.classes.weights is None else 0.0
+        sd = max(sd, spacing * float(rows.std()))
+    if problem.signal_kind.is_complex:
+        return _reading_both_parts(problem, max(sd, _SHARPEST * problem.support[1]))
+    return _reading_on_line(problem, shares_of(problem), max(sd, 1e-6 * np.ptp(problem.support)))
+
+
+def _reading_both_parts(problem: Problem, sd: float) -> float:
     points = Points.of(problem, _PLANE_SPECTRUM / sd, received=False)
     parts = np.array([points.values.real, points.values.imag]) / sd
     parts -= parts.min(1, keepdims=True) - _PLANE_REACH

@@ -72,9 +72,9 @@ class Baselines:
     the `detector_` fields, which have the problem's `detection_efficiency`. A field is None where
     it does not apply, or for a complex signal where its probe is too large to compute.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.3, degree=2, effort=0.1)
+    >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
     >>> round(design.baselines.vacuum_homodyne, 4)
-    0.1077
+    0.0036
     >>> design.baselines.best("rival").label
     'homodyne, vacuum'
     """

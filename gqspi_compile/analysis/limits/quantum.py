@@ -32,9 +32,10 @@ _MAX_WORK, _WINDOW_WORK = 5e5, 2e4
 """About a second, where each window costs the cube of its length and a constant."""
 _FLOORS = (1e-7, 1e-5, 1e-3, 1e-9)
 """A low floor lets e(p) dip where the probe has no weight. A high one blunts the bound."""
-_GAP = 0.005
+_GAP = 0.007
+"""The search stops once the proof is within this share of the probe's cost."""
 _NEGLIGIBLE = 1e-7
-_DESCENT_STEPS = 100
+_DESCENT_STEPS = 70
 
 
 class Bound(NamedTuple):
@@ -91,7 +92,6 @@ class ProbeSearch:
             if (lower := self._gross_cost(density, prices)) < cost:
                 self._density, cost = density, lower
             proven = max(proven, self._proven(density, prices, floor, cost))
-            if DEBUG: print(floor,cost,proven)
         return Bound(proven - prices.rebate, max(cost - prices.rebate, 0.0))
 
     def _gross_cost(self, density: Reals, prices: Prices) -> float:
@@ -115,10 +115,9 @@ class ProbeSearch:
             {"type": "ineq", "fun": lambda v: v @ spare @ v, "jac": lambda v: 2 * spare @ v},
             {"type": "eq", "fun": lambda v: v @ v - 1, "jac": lambda v: 2 * v},
         ]
-        options = {"maxiter": _DESCENT_STEPS, "ftol": 1e-9}
+        options = {"maxiter": _DESCENT_STEPS, "ftol": 1e-8}
         start = np.sqrt(self._density)
         found = minimize(cost, start, jac=True, method="SLSQP", constraints=limits, options=options)
-        if DEBUG: print(found.nfev,found.message)
         wave = found.x / np.linalg.norm(found.x)
         return wave**2 if wave @ spare @ wave > -1e-4 else self._density
 
@@ -135,7 +134,6 @@ class ProbeSearch:
         guess = cost / (2 * math.sqrt(photons * (photons + 1)))
         price, bound = self._probes.best_price(potential, photons, guess, least_price)
         bound = min(bound, cost)
-        if DEBUG: print(" est",bound,price,least_price)
         if bound <= prices.rebate:
             return 0.0
         last = math.sqrt(1 + 2 * photons + 2 * (depth + bound) / price)
@@ -149,4 +147,3 @@ class ProbeSearch:
                 return bound - margin
             margin *= 1.5
         return 0.0
-DEBUG=False

@@ -35,7 +35,9 @@ class Subspace:
         self._signs = np.repeat([1.0, -1.0], [len(functions) for functions in self._functions])
         self._masses = [float(weights.sum()) for _, weights in rules]
         waves = [np.exp(1j * np.outer(nodes, momenta)) for nodes in self._nodes]
-        self._vectors = np.vstack([f @ wave for f, wave in zip(self._functions, waves, strict=True)])
+        self._vectors = np.vstack(
+            [f @ wave for f, wave in zip(self._functions, waves, strict=True)]
+        )
         both = (np.hstack([wave.conj(), wave]) for wave in waves)
         self._kernels = [(e.conj().T * w) @ e for e, (_, w) in zip(both, rules, strict=True)]
 
