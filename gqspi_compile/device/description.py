@@ -202,7 +202,7 @@ class Device(Record):
         file = read_toml(preset or name)
         return cls._from_file(file, {"name": file.path.stem, **file.values}, **overrides)
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """A copy with some keys changed.
 
         Args:

@@ -8,7 +8,6 @@ from .timing import (
     GateTimes,
     default_displacements,
     displacement_bounds,
-    echo_axes,
     gate_times,
     pulse_time,
 )
@@ -21,7 +20,6 @@ __all__ = [
     "build_waveforms",
     "default_displacements",
     "displacement_bounds",
-    "echo_axes",
     "echoes_of",
     "gate_times",
     "photons_at_gates",

@@ -45,7 +45,7 @@ def build_waveforms(circuit: Circuit, device: Device) -> Waveforms:
     hardware = hardware_of(device)
     _check_length(max(hardware.ramp, hardware.pulse), hardware)
     steps = _with_displacements(steps_of(circuit, hardware), device)
-    sides = (hardware, hardware_of(device, getattr(circuit, "signal_photons", 0.0)))
+    sides = (hardware, hardware_of(device, circuit.signal_photons))
     ceiling = limit = hardware.max_displacement
     for attempt in range(1, _ATTEMPTS + 1):
         waveforms = _assemble(circuit, steps, sides, ceiling)

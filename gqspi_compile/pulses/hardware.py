@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ..device import Device
 from ..errors import InputError
-from .echoes import Echo, best_echo, envelope  # noqa: F401
+from .echoes import Echo, best_echo
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,6 @@ class Hardware:
     @property
     def echo_samples(self) -> int:
         return self.echo.samples(self.pulse)
-
-    @property
-    def echo_axes(self) -> tuple[float, ...]:
-        return (0.0,) if self.echo.feels_amplitude else (0.0, 0.0, 0.0)
 
 
 @lru_cache(maxsize=64)

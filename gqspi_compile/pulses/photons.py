@@ -26,7 +26,7 @@ def photons_at_gates(circuit: Circuit) -> Reals:
     """For each entangler: zero before the signal, and `circuit.signal_photons` after it."""
     signalled = np.cumsum([isinstance(op, Signal) for op in circuit.gates])
     is_gate = np.array([isinstance(op, Entangler) for op in circuit.gates])
-    return getattr(circuit, "signal_photons", 0.0) * signalled[is_gate].astype(float)
+    return circuit.signal_photons * signalled[is_gate].astype(float)
 
 
 def echoes_of(circuit: Circuit, device: Device) -> list[Echo]:

@@ -44,11 +44,6 @@ def pulse_time(device: Device) -> float:
     return hardware.pulse * hardware.dt
 
 
-def echo_axes(device: Device) -> tuple[float, ...]:
-    """The axis of each π pulse of an echo. Three make a composite that is flat in amplitude."""
-    return hardware_of(device).echo_axes
-
-
 def displacement_bounds(device: Device, kicks: ArrayLike) -> tuple[Reals, Reals]:
     """The least and the largest displacement with which a gate can make each kick."""
     return bounds_for(hardware_of(device), _sizes(kicks))

@@ -15,7 +15,9 @@ from ..fock import position_basis
 
 _LARGEST_SUBSTEP = 0.02
 """Radians of turn in one Runge–Kutta step, which then errs by less than 1e-10."""
-_SERIES_TOLERANCE = 1e-9
+_SERIES_TOLERANCE = 1e-8
+_NEGLIGIBLE = 1e-9
+"""Smaller elements of a propagator are dropped, which leaves it a narrow band."""
 _LARGEST_EXPONENT = 3.0
 """A larger exponent is taken in equal parts, so that its Taylor series loses no digits."""
 
@@ -30,8 +32,11 @@ def propagator(
     frames: tuple[Frame, Frame],
     branch: tuple[float, float, float],
     cutoff: int,
-) -> Complexes:
-    """From the first frame to the second, over a `span` of samples that need not be whole."""
+) -> tuple[Complexes, int]:
+    """From the first frame to the second, over a `span` of samples that need not be whole.
+
+    Gives the matrix, and the distance from its diagonal past which it is negligible.
+    """
     (start, angle_before), (end, angle_after) = frames
     energy, frequency, kerr = branch
     time = (span[1] - span[0]) * dt
@@ -102,7 +107,7 @@ def _assembled(
     left: float,
     right: float,
     phase: float,
-) -> Complexes:
+) -> tuple[Complexes, int]:
     """e^{i·phase}·e^{i·left·n}·M·e^{iW}·e^{i·right·n}, where M is the displacement along p and
 
     W = quartic·a†²a² + number·n + (cubic·a†²a + squeeze·a†² + their adjoints).
@@ -110,9 +115,11 @@ def _assembled(
     cutoff = len(both_parities)
     # The transpose is built, as [real or imaginary, row, column], with two rows of margin.
     total = np.zeros((2, cutoff + 4, cutoff))
+    reach = 0
     for m in range(cutoff):
         for n in range(cutoff):
-            total[(m + n) % 2, m + 2, n] = both_parities[m, n]
+            if abs(both_parities[m, n]) > _NEGLIGIBLE:
+                total[(m + n) % 2, m + 2, n], reach = both_parities[m, n], max(reach, m - n)
     bands = np.zeros((cutoff + 2, 5), np.complex128)
     for m in range(cutoff):
         bands[m, 2] = m * (quartic * (m - 1) + number)
@@ -123,34 +130,41 @@ def _assembled(
     norm = abs(bands[top, 2]) + 2 * abs(bands[top, 3]) + 2 * abs(bands[top, 4])
     parts = math.ceil(norm / _LARGEST_EXPONENT)
     for _ in range(parts):
-        term, spare, order = total.copy(), np.zeros_like(total), 1
-        while _next_term(bands, 1j / (parts * order), term, spare, total) > _SERIES_TOLERANCE**2:
+        term, spare, order, size = total.copy(), np.zeros_like(total), 1, 1.0
+        while size > _SERIES_TOLERANCE**2:
+            reach += 2
+            size = _next_term(bands, 1j / (parts * order), term, spare, total, reach)
             term, spare, order = spare, term, order + 1
-    result, rights = np.empty((cutoff, cutoff), np.complex128), np.empty(cutoff, np.complex128)
+    result, rights = np.zeros((cutoff, cutoff), np.complex128), np.zeros(cutoff, np.complex128)
     for n in range(cutoff):
         rights[n] = cmath.exp(1j * right * n)
+    width = 0
     for m in range(cutoff):
         factor = cmath.exp(1j * (phase + left * m))
-        for n in range(cutoff):
-            result[m, n] = factor * rights[n] * complex(total[0, n + 2, m], total[1, n + 2, m])
-    return result
+        for n in range(max(0, m - reach), min(cutoff, m + reach + 1)):
+            real, imag = total[0, n + 2, m], total[1, n + 2, m]
+            if abs(real) + abs(imag) > _NEGLIGIBLE:
+                result[m, n], width = factor * rights[n] * complex(real, imag), max(width, abs(m - n))
+    return result, width
 
 
 @subroutine
-def _next_term(bands: Complexes, factor: complex, term: Reals, out: Reals, total: Reals) -> float:
+def _next_term(bands: Complexes, factor: complex, term: Reals, out: Reals, total: Reals, reach: int) -> float:
     """Sets `out` to factor·bands·term, adds it to `total`, and gives its squared norm."""
     cutoff, norm = term.shape[2], 0.0
     for m in range(cutoff):
-        real, imag = out[0, m + 2], out[1, m + 2]
-        for n in range(cutoff):
+        low, high = max(0, m - reach), min(cutoff, m + reach + 1)
+        real, imag = out[0, m + 2, low:high], out[1, m + 2, low:high]
+        for n in range(high - low):
             real[n] = imag[n] = 0.0
         for band in range(5):
-            weight, x, y = factor * bands[m, band], term[0, m + band], term[1, m + band]
-            for n in range(cutoff):
+            weight = factor * bands[m, band]
+            x, y = term[0, m + band, low:high], term[1, m + band, low:high]
+            for n in range(high - low):
                 real[n] += weight.real * x[n] - weight.imag * y[n]
                 imag[n] += weight.real * y[n] + weight.imag * x[n]
-        real_sum, imag_sum = total[0, m + 2], total[1, m + 2]
-        for n in range(cutoff):
+        real_sum, imag_sum = total[0, m + 2, low:high], total[1, m + 2, low:high]
+        for n in range(high - low):
             real_sum[n] += real[n]
             imag_sum[n] += imag[n]
             norm += real[n] ** 2 + imag[n] ** 2

@@ -12,7 +12,9 @@ import numpy as np
 from ...arrays import Complexes, Reals
 from ..compiled import compiled, subroutine
 
-_SERIES_TOLERANCE = 1e-9
+_SERIES_TOLERANCE = 1e-6
+"""Of the last term's norm. What follows it is smaller by the dose, so hundreds of doses stay exact
+to far better than the schedule is."""
 _LARGEST_EXPONENT = 6.0
 """A larger exponent is taken in equal parts, so that its Taylor series loses few digits."""
 

@@ -18,6 +18,8 @@ from .schedule import Drift, Schedule, Spin, Step
 _BLOCK_BITS = ((0, 0), (1, 1), (0, 1))
 _BLOCK_COUNTS = np.array([1, 1, 2])[:, None, None]
 """The block ⟨1|ρ|0⟩ is the adjoint of ⟨0|ρ|1⟩, which so counts twice in a trace."""
+_PANEL = 24
+"""Rows of a banded matrix to one product: narrower wastes less, and wider runs faster."""
 
 
 class Resolution(NamedTuple):
@@ -66,10 +68,7 @@ def _evolve(
                 branches.propagator(schedule.oscillator, dt, step.span, step.frames, term, cutoff)
                 for term in terms
             ]
-            inverses = [gate.conj().T for gate in gates]
-            lefts, rights = (inverses, gates) if adjoint else (gates, inverses)
-            for block, (row, column) in zip(blocks, _BLOCK_BITS, strict=True):
-                np.matmul(np.matmul(lefts[row], block, out=spare), rights[column], out=block)
+            _conjugate(blocks, gates, spare, adjoint=adjoint)
         elif isinstance(step, Spin):
             turns = spin.rotations(schedule.qubit, dt, *step.span, energies)
             spin.rotate(blocks, np.ascontiguousarray(turns.conj().mT) if adjoint else turns)
@@ -78,3 +77,23 @@ def _evolve(
             blocks *= np.outer(phases, phases.conj())
         else:
             step.apply(blocks, adjoint=adjoint)
+
+
+def _conjugate(
+    blocks: Complexes, gates: list[tuple[Complexes, int]], spare: Complexes, *, adjoint: bool
+) -> None:
+    """Multiplies each block by its two branches' banded propagators, a panel at a time."""
+    cutoff, width = len(spare), max(width for _, width in gates)
+    lefts, rights = [gate for gate, _ in gates], [gate.conj().T for gate, _ in gates]
+    if adjoint:
+        lefts, rights = rights, lefts
+    size = _PANEL if 2 * (width + _PANEL) < cutoff else cutoff
+    panels = [
+        (slice(start, start + size), slice(max(0, start - width), start + size + width))
+        for start in range(0, cutoff, size)
+    ]
+    for block, (row, column) in zip(blocks, _BLOCK_BITS, strict=True):
+        for panel, band in panels:
+            np.matmul(lefts[row][panel, band], block[band], out=spare[panel])
+        for panel, band in panels:
+            np.matmul(spare[:, band], rights[column][band, panel], out=block[:, panel])

@@ -7,7 +7,6 @@ order (McLachlan's splitting for perturbed systems). A few doses serve hundreds 
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -26,6 +25,8 @@ _REFINEMENT = 1.3
 """Each degree of fineness multiplies the nodes of a stretch by this, and adds one."""
 _WEAK_DOSE = 1e-3
 """The noise of a stretch for which the counts of nodes were measured to give about 1e-5."""
+_COMMUTING = 2e-6
+"""Noise × (χt)² over a pulse. Lumping the noise at its middle errs by about a tenth of that."""
 _LEAST_BEARING = 0.2
 """Below this share of its peak, a displacement is too small to have a direction of its own."""
 
@@ -80,21 +81,22 @@ class Schedule:
         return math.ceil(needed * _REFINEMENT**self._fineness) + self._fineness
 
     def _spins(self, first: int, last: int) -> Iterator[Step]:
-        """The oscillator's noise all but commutes with a pulse, so it acts once, in the middle."""
+        """Where the oscillator's noise all but commutes with a pulse, it acts once, midway."""
         rates, time = self._conditions.rates, (last - first) * self.dt
-        of_qubit = replace(rates, loss=0.0, heating=0.0, dephasing=0.0)
+        of_oscillator = (rates.loss + rates.heating + rates.dephasing) * time
+        commutes = of_oscillator * (self._conditions.chi * time) ** 2 < _COMMUTING
         half_turns = 2 * np.abs(self.qubit[first:last]).sum() * self.dt / math.pi
-        strength = (rates.qubit_errors * time / _WEAK_DOSE) ** 0.25
+        strength = ((rates.qubit_errors * time + of_oscillator * (not commutes)) / _WEAK_DOSE) ** 0.25
         nodes, weights = _gauss(self._nodes(strength * (1.5 + 3 * half_turns)) | 1)
         edges = [float(first), *(first + (last - first) * nodes).tolist(), float(last)]
         for number, span in enumerate(pairwise(edges)):
             yield Spin(span)
             if number < len(nodes):
-                dose = _dose(of_qubit, float(weights[number]) * time)
-                if number == len(nodes) // 2:
-                    whole = _dose(rates, time)
+                dose = _dose(rates, float(weights[number]) * time)
+                if commutes:
+                    once = _dose(rates, time * (number == len(nodes) // 2))
                     dose = dose._replace(
-                        loss=whole.loss, heating=whole.heating, dephasing=whole.dephasing
+                        loss=once.loss, heating=once.heating, dephasing=once.dephasing
                     )
                 yield dose
 
