@@ -1,0 +1,100 @@
+"""The master equation through waveforms, against QuTiP on the same samples."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import qutip as qt
+from pulse_oracles import mesolve_p_zero, quiet, random_circuit
+
+import gqspi_compile as gq
+from gqspi_compile.circuit import Decay, Miscalibration, Probe, Turn
+from gqspi_compile.pulses import Rates, build_waveforms
+from gqspi_compile.simulation import response_of
+from gqspi_compile.simulation.waveform import Conditions, Resolution, WaveformResponse
+
+# So small a displacement that the laboratory's frame holds it, and every term made to count.
+HARSH = gq.Device(
+    chi="-900 kHz", chi_prime="1 kHz", kerr="-2 kHz", max_displacement=1.2,
+    displacement_time="20 ns", rotation_time="32 ns", signal_time="12 ns", sample_time="4 ns",
+    oscillator_t1="20 us", oscillator_t2="12 us", heating_rate="5 /ms", qubit_t1="8 us",
+    qubit_t2="6 us", qubit_thermal=0.1,
+)  # fmt: skip
+LEVELS = 22
+A = qt.destroy(LEVELS)
+P = 1j * (A.dag() - A) / np.sqrt(2)
+SIGNALS = {
+    "displacement": (-0.5, qt.displace(LEVELS, 0.5 / np.sqrt(2))),
+    "complex": (0.2 - 0.3j, qt.displace(LEVELS, 0.2 - 0.3j)),
+    "squeeze": (0.15, qt.squeeze(LEVELS, 0.15)),
+    "quadratic": (0.15, (0.15j * P * P).expm()),
+}
+
+
+@pytest.mark.parametrize("kind", SIGNALS)
+def test_every_signal_agrees_with_qutip_in_the_laboratory_frame(kind):
+    (value, gate), circuit = SIGNALS[kind], random_circuit(1, 2, 0.4, kind=kind, device=HARSH)
+    expected = mesolve_p_zero(build_waveforms(circuit, HARSH), HARSH, gate, LEVELS, displaced=False)
+    response = WaveformResponse(circuit, 0 if kind == "complex" else -0.5, 0.5)
+    assert response(np.array([value])) == pytest.approx([expected], abs=1e-5)
+
+
+def test_a_mixed_probe_and_wrong_drives_agree_with_qutip():
+    errors = Miscalibration(0.05, -0.08, qubit_detuning=4e5, oscillator_detuning=-3e5)
+    device = HARSH.replace(echo="robust")
+    circuit = random_circuit(2, 2, 0.4, device=device)
+    circuit = replace(circuit, probe=Probe(0.05, 0.15, 0.4), miscalibration=errors)
+    waves = build_waveforms(circuit, device)
+    wrong = replace(waves, qubit=1.05 * waves.qubit, oscillator=0.92 * waves.oscillator)
+    prepare = (-1j * waves.probe.turn * qt.num(LEVELS)).expm() * qt.squeeze(LEVELS, 0.15)
+    probe = prepare * qt.thermal_dm(LEVELS, 0.05) * prepare.dag()
+    value, gate = SIGNALS["displacement"]
+    expected = mesolve_p_zero(
+        wrong, device, gate, LEVELS, displaced=False, probe=probe, detunings=(4e5, -3e5)
+    )
+    assert response_of(circuit, -1, 1)(np.array([value])) == pytest.approx([expected], abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["cavity-33khz", "cavity-15khz"])
+def test_the_presets_agree_with_qutip_at_a_large_displacement(name):
+    device = gq.Device.load(name, sample_time="2 ns")
+    circuit = random_circuit(3, 2, 0.6, displacement=30, device=device)
+    waves = build_waveforms(circuit, device)
+    assert waves.displacements.max() > 25
+    expected = mesolve_p_zero(waves, device, qt.displace(16, -0.3), 16, displaced=True)
+    found = WaveformResponse(circuit, -1, 1)(np.array([0.3 * np.sqrt(2)]))
+    assert found == pytest.approx([expected], abs=1e-5)
+
+
+def test_the_problems_own_turns_and_dephasing_act_between_the_gates():
+    circuit = random_circuit(4, 4, device=quiet(kerr=None, chi_prime=None, rotation_time="2 ns"))
+    ops = list(circuit.ops)
+    for place in (8, 5, 4, 2):
+        ops[place:place] = [Turn(0.1 * place), Decay(dephasing=0.02)]
+    circuit, values = circuit.with_ops(ops), np.linspace(-1, 1, 5)
+    expected = response_of(circuit.at_gate_level(), -1, 1)(values)
+    assert response_of(circuit, -1, 1)(values) == pytest.approx(expected, abs=2e-4)
+
+
+def test_the_confirmed_resolution_holds_under_strong_dephasing():
+    device = gq.Device.load("cavity-33khz", oscillator_t2="200 us")
+    circuit, values = random_circuit(5, 4, displacement=30, device=device), np.linspace(-2, 2, 9)
+    response = WaveformResponse(circuit, -2, 2)
+    finer = WaveformResponse(circuit, -2, 2, resolution=Resolution(70, 90, 5))
+    assert response.resolution.fineness > 1
+    assert response(values) == pytest.approx(finer(values), abs=2e-5)
+
+
+def test_only_the_displacement_makes_dephasing_grow():
+    device, values = gq.Device.load("cavity-33khz"), np.linspace(-1, 1, 5)
+    circuit = random_circuit(6, 4, displacement=30, device=device)
+    clean = replace(Conditions.of(device), rates=Rates())
+    dephased = replace(clean, rates=Rates(dephasing=100.0))
+    unmoved = replace(dephased, displaced_dephasing=False)
+    none, some, full = (WaveformResponse(circuit, -1, 1, c)(values) for c in (clean, unmoved, dephased))
+    assert 0 < 50 * np.abs(some - none).max() < np.abs(full - none).max()
+
+
+def test_too_many_photons_are_refused():
+    with pytest.raises(gq.InputError, match="limit of 500 Fock levels"):
+        response_of(random_circuit(0, 2, device=quiet()), -3000, 3000)
