@@ -23,7 +23,10 @@ from ..problem.rules import is_noiseless
 from ..simulation import response_of
 from .baselines import Baselines, baselines_of
 from .budget import error_budget
+from .calibration import CalibrationCost, calibration_costs
 from .held_out import HeldOut, held_out_of
+from .limits import Limits, limits_of
+from .phase_error import PhaseErrors, phase_errors_of
 from .prediction import Prediction
 from .resources import Resources, resources_of
 
@@ -150,15 +153,14 @@ class Evaluation:
         return Prediction(self.executed.nominal(), self.problem).errors.total
 
     @cached_property
-    def calibration_costs(self) -> tuple[Any, ...]:
+    def calibration_costs(self) -> tuple[CalibrationCost, ...]:
         """On a device: what a small error in each drive's strength or frequency would add."""
-        return ()  # cal
+        return calibration_costs(self.executed, self.problem)
 
     @cached_property
-    def limits(self) -> Any:
+    def limits(self) -> Limits:
         """What no measurement can beat: on any probe of as many photons, and on this one."""
-        none = __import__("types").SimpleNamespace(error=None, cost=None, reason="not computed")
-        return type(none)(quantum=none, own_probe=none)
+        return limits_of(self.prediction, self.resources.probe_photons)
 
     @property
     def quantum_limit(self) -> float | None:
@@ -181,9 +183,9 @@ class Evaluation:
         return None if self.held_out is None else self.held_out.error
 
     @cached_property
-    def phase_errors(self) -> Any:
+    def phase_errors(self) -> PhaseErrors | None:
         """If the signal's phase is assumed known: the error when it is 5° or 20° off."""
-        return None  # phase
+        return phase_errors_of(self.prediction, self.ideal_prediction)
 
     @property
     def readings(self) -> dict[str, Reading]:

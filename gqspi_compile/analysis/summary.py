@@ -4,7 +4,7 @@ import shlex
 
 from ..printing import Rows, Sections, figure, seconds
 from ..problem.describe import question_rows
-from . import budget
+from . import limits
 from .evaluation import Alternative, Evaluation
 from .remarks import qualifications
 from .verdict import cost_name, verdict
@@ -59,12 +59,11 @@ def leading_rows(design: Evaluation) -> Rows:
 def details(design: Evaluation) -> Sections:
     """The sections that follow the leading rows. One with nothing to say is left out."""
     name = cost_name(design.problem)
-    estimated = design.problem.device is not None and hasattr(budget, "is_estimated")
     sections = [
         ("Question", _question(design)),
         (f"What a lab could do instead, and its {name}", _baselines(design, "rival")),
         (f"Limits on the {name}", _limits(design)),
-        ("Where the error comes from" + ", in estimated shares" * estimated, _budget(design)),
+        ("Where the error comes from", _budget(design)),
         ("What a miscalibration would add", _calibration(design)),
         ("Circuit", _circuit(design)),
     ]
@@ -94,7 +93,7 @@ def _question(design: Evaluation) -> Rows:
             f"{about}{error:.3g} at {off}° off" for off, error in costs.errors.items()
         )
         table.append(
-            ("phase", f"assumed known: the error is {errors}. If it is not, use --signal complex")
+            ("phase", f"assumed known; the error is {errors}. For any phase, use --signal complex")
         )
     return table
 
@@ -116,16 +115,16 @@ def _limits(design: Evaluation) -> Rows:
             table.append((label, f"{figure(bound)} (proven; {gap})"))
     photons = f"{design.resources.probe_photons:.3g} photons"
     for label, limit, meaning in (
-        ("this probe", design.limits.own_probe, "with the best measurement there is (Helstrom)"),
+        ("this probe", design.limits.own_probe, "under the best measurement there is (Helstrom)"),
         ("quantum limit", design.limits.quantum, f"for any probe of {photons} (proven)"),
     ):
         text = (
             f"left out: {limit.reason}" if limit.cost is None else f"{figure(limit.cost)} {meaning}"
         )
-        table.append((label, text))
+        table.append((label, text + (f" ({limit.caveat})" if limit.caveat else "")))
     table += _baselines(design, "limit")
     ideal_cost = design.ideal_prediction.errors.cost(design.problem)
-    if (advice := (ideal_cost and None)) is not None:
+    if (advice := limits.advice(design.limits, design.cost, ideal_cost)) is not None:
         table.append(("to do better", advice))
     return table
 
@@ -157,7 +156,7 @@ def _circuit(design: Evaluation) -> Rows:
     if device is not None and used.duration is not None:
         gates += f", {seconds(used.duration)} on {device.name} ({device.entangler})"
     photons = f"{used.probe_photons:.3g} in the probe, {used.peak_photons:.3g} at the peak"
-    if hasattr(used, "largest_displacement"):
+    if used.largest_displacement is not None:
         photons += f"; the pulses displace by up to {used.largest_displacement:.3g}"
     table = [
         ("gates", gates),

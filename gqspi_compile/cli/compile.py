@@ -45,7 +45,7 @@ def compile_command(
         check_output(output, problem_file, options["device"], *tables)
     problem = _problem(problem_file, given(options))
     several = checked_several_shots(problem, shots, shots_for, shot_phase)
-    design = compile(problem, **given({"scheduler": scheduler}))
+    design = compile(problem, scheduler=scheduler)
     # Before anything else can fail: the compile may have taken minutes.
     if output is not None:
         design.save(output)

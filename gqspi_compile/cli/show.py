@@ -118,11 +118,10 @@ def _show_several_shots(design: Design, figures: dict[str, Any]) -> None:
         )
     if not rows:
         return
-    if design.held_out is not None:
-        rows.append(("note", "These figures are for the fitted samples; expect more on new ones."))
     fresh = figures.get("shot_phase") == "fresh"
     signal = "a new signal of the same answer at each" if fresh else "all of the same signal"
-    show_text(as_table(f"Several shots, {signal}", rows))
+    unseen = ", on the held-out rows" if design.held_out is not None else ""
+    show_text(as_table(f"Several shots, {signal}{unseen}", rows))
 
 
 @click.command("show")

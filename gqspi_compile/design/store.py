@@ -18,7 +18,7 @@ from ..problem import Problem
 from ..problem.problem import stored_names_a_file
 from ..problem.rules import degree_limit
 from ..progress import doing
-from ..solver.solution import probe_of
+from ..solver.families.family import probe_of
 from . import stored_figures, stored_gates, version_1
 
 Built = TypeVar("Built", bound=Evaluation)
