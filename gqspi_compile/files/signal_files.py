@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError, quote, unknown
 from .cells import DECIMAL_MARKS, Numbers
 from .formats import opened_table
-from .formats.layout import is_default_header
+from .formats.header import is_default_header
 from .names import unit_in
 from .outcomes import coded, label_of
 from .reading import Reading

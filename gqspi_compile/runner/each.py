@@ -15,7 +15,8 @@ from ..errors import InputError, warn
 from ..files.atomic import drafted
 from ..files.formats import is_path
 from ..files.reading import Reading
-from ..files.shots import ShotOptions, opened_shots
+from ..files.shot_options import ShotOptions
+from ..files.shots import opened_shots
 from ..files.text import PathLike
 from ..printing import Printable, Rows, figure
 from ..problem.points import Points

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..analysis.inference import checked_shot_phase
 from ..design import Design
-from ..files.shots import ShotOptions, count_shots
+from ..files.shot_options import ShotOptions
+from ..files.shots import count_shots
 from ..files.text import PathLike
 from .arguments import checked_design
 from .decision import Decision, decision_from

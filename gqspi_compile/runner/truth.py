@@ -5,7 +5,7 @@ import numpy as np
 from ..design import Design
 from ..errors import InputError, warn
 from ..files.names import unit_in
-from ..files.shots import Shots
+from ..files.shot_table import Shots
 from ..files.signal_files import truths_in
 from ..files.table import Block
 from ..problem import Problem

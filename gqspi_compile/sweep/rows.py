@@ -59,7 +59,7 @@ COLUMNS = [name for name in _TYPES if name != "held_out_error"]
 
 
 def columns_for(rows: Iterable[Row], present: Sequence[Column] = ()) -> list[Column]:
-    """The columns `present`, and any that `rows` need. `status` is last, so a torn line lacks it."""
+    """Those `present`, and any that `rows` need. `status` is last, so a torn line lacks it."""
     columns = dict.fromkeys([*present, *((name, 0) for name in COLUMNS)])
     for row in rows:
         columns |= dict.fromkeys(column for column, _ in row.added)

@@ -10,7 +10,8 @@ from ...errors import InputError, quote
 from ...progress import progress
 from ..table import SAMPLE_ROWS, Block, Cells, Request, Table
 from ..text import PathLike, encoding_of
-from .layout import is_blank, layout_of, split_row
+from .layout import layout_of
+from .lines import is_blank, split_row
 
 MAX_LINE = 2**22
 """Characters. Room for two million shots saved as one row."""

@@ -123,7 +123,6 @@ class _Search:
         )
 
     def _mapping(self, mapping: Mapping[Any, Any], path: tuple[str, ...]) -> Found:
-        keys = {str(key).strip().lower(): key for key in mapping}
         if isinstance(mapping.get("results"), list) and "backend_name" in mapping:
             self.format, self.bit_order = "Qiskit Result", "qiskit"
         if qubits := mapping.get("measuredQubits", mapping.get("measured_qubits")):
@@ -141,31 +140,29 @@ class _Search:
                 "/".join((*path, "keys")),
                 self._keyed(list(map(_objects, (tally, tally.values())))),
             )
-        order = _SHOTS_FIRST if self.request.in_order else _COUNTS_FIRST
-        forms = [
-            keys[key]
-            for key in order
-            if key in keys
-            and isinstance(mapping[keys[key]], list if key in _SHOTS_FIRST[:2] else Mapping)
-        ]
-        has_others = "counts" not in keys and self.bit_order is None
-        if forms and not has_others and self.request.dataset is None:
-            mapping = {forms[0]: mapping[forms[0]]}
-        elif forms and not has_others:
-            named = self.request.dataset.lower().rpartition("/")[2] if self.request.dataset else ""
-            mapping = {
-                key: value
-                for key, value in mapping.items()
-                if key not in forms
-                or key == (keys[named] if keys.get(named) in forms else forms[0])
-            }
-        elif not forms and ({"measurementprobabilities", "measurement_probabilities"} & set(keys)):
-            raise InputError("holds only probabilities, and a probability is not a count")
-        for key, value in mapping.items():
+        for key, value in self._without_repeats(mapping).items():
             if key == "measurements" and isinstance(qubits, list):
                 yield "/".join((*path, key)), self._by_qubit(value, qubits)
             elif not _NOT_DATA.fullmatch(str(key)) or self.format == "MATLAB file":
                 yield from self.walk(value, (*path, str(key)))
+
+    def _without_repeats(self, mapping: Mapping[Any, Any]) -> Mapping[Any, Any]:
+        """Of a result that holds its shots in several forms, one form: the one named, if any."""
+        keys = {str(key).strip().lower(): key for key in mapping}
+        if "counts" not in keys and self.bit_order is None:
+            return mapping
+        forms = [
+            key
+            for key in (_SHOTS_FIRST if self.request.in_order else _COUNTS_FIRST)
+            if isinstance(mapping.get(keys.get(key)), Mapping if "counts" in key else list)
+        ]
+        if not forms and any("probabilities" in key for key in keys):
+            raise InputError("holds only probabilities, and a probability is not a count")
+        if forms and self.request.dataset is None:
+            return {keys[forms[0]]: mapping[keys[forms[0]]]}
+        named = str(self.request.dataset).lower().rpartition("/")[2]
+        repeats = [key for key in forms if key != named] if named in forms else forms[1:]
+        return {keys[key]: mapping[keys[key]] for key in keys if key not in repeats}
 
     def _sequence(self, values: Any, path: tuple[str, ...]) -> Found:
         if (array := _as_array(values)) is not None:
