@@ -1,21 +1,20 @@
 """The question: what is inside, which signal, what is known of it and what an error costs."""
 
 import math
-import os
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from ..device.description import PRESETS, Device
+from ..device.description import Device
 from ..errors import InputError, unknown
 from ..files.schema import FieldError, named
 from ..files.text import PathLike
 from ..files.toml import read_toml
 from ..signals import KINDS
 from .classes import Classes
+from .overrides import with_files_beside, without_rivals
 from .prior_text import names_a_file
 from .priors import Mixture, Prior, SingleValues
 from .quantities import conversion
@@ -261,42 +260,10 @@ class Problem(Statement):
         return new.scale * named("calibration", conversion, old.unit, new.unit) / old.scale
 
 
-def with_files_beside(values: Mapping[str, Any], folder: PathLike) -> dict[str, Any]:
-    """`values`, with the paths of files of a prior, classes and a device taken from `folder`."""
-    values = dict(values)
-    if isinstance(values.get("prior"), str) and names_a_file(values["prior"]):
-        values["prior"] = os.path.join(folder, values["prior"].strip())
-    if isinstance(values.get("classes"), str):
-        values["classes"] = os.path.join(folder, values["classes"].strip())
-    device = values.get("device")
-    if isinstance(device, str) and re.sub("[ _]", "-", device.strip().lower()) not in PRESETS:
-        values["device"] = os.path.join(folder, device.strip())
-    return values
-
-
 def stored_names_a_file(values: Mapping[str, Any]) -> bool:
     """Whether a problem built from `values` would read a file of a prior, classes or a device."""
     prior, classes = (Units().unwrapped(values.get(key))[0] for key in ("prior", "classes"))
     return names_a_file(prior) or isinstance(classes, str) or isinstance(values.get("device"), str)
-
-
-def without_rivals(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """`values`, less those whose place an override takes.
-
-    A degree, a target error and own angles take each other's place, as do bands, regions and
-    classes. Classes also take that of the range, the prior and the phase.
-    """
-    stated = {Problem.aliases.get(k, k) for k, value in overrides.items() if value is not None}
-    dropped = set()
-    if stated & {"degree", "target_error", "theta"}:
-        dropped |= {"degree", "target_error"}
-    if stated & {"bands", "regions", "classes"}:
-        dropped |= {"bands", "regions", "classes"}
-    if "classes" in stated and "classes" not in values:
-        dropped |= {"range", "prior", "phase"}
-    if "calibration" in stated:
-        dropped.add("units")
-    return {k: value for k, value in values.items() if Problem.aliases.get(k, k) not in dropped}
 
 
 def _scaled(key: str, value: Any, factor: float) -> Any:
