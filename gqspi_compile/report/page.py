@@ -31,6 +31,7 @@ class _Picture(NamedTuple):
     heading: str
     plot: Callable[[Design], Axes]
     caption: str
+    is_wide: bool = False
 
 
 def _headline(design: Design) -> str:
@@ -80,7 +81,7 @@ _DEGREES = _Picture(
     "Error against degree",
     plot_error_against_degree,
     "Other degrees are designs of the paper's form, from a quick search without noise. A full "
-    "compile may beat them at large kicks.",
+    "compile may beat them at large kicks, and free kicks may beat their bound.",
 )
 _CIRCUIT = _Picture(
     "The gates",
@@ -98,6 +99,7 @@ _DRIVES = _Picture(
     "The drives",
     plot_drives,
     "The waveforms that the device plays on the oscillator and the qubit.",
+    is_wide=True,
 )
 _PATHS = _Picture(
     "Paths in phase space",
@@ -130,10 +132,12 @@ def _angles(design: Design) -> tuple[list[str], list[list[str]]]:
         if isinstance(op, Rotate):
             rows.append(["R", f"{op.theta:.6f}", f"{op.phi:.6f}", f"{op.lam:.6f}"])
         elif isinstance(op, CD):
-            rows.append(["CD", f"{op.alpha.real:.6g}", f"{op.alpha.imag:.6g}", ""])
+            reach = "" if op.displacement is None else f"{op.displacement:.4g}"
+            rows.append(["CD", f"{op.alpha.real:.6g}", f"{op.alpha.imag:.6g}", reach])
         elif isinstance(op, Signal):
             rows.append(["signal", "", "", ""])
-    return ["gate", "θ or Re α", "φ or Im α", "λ"], rows
+    is_pulsed = any(row[0] == "CD" and row[-1] for row in rows)
+    return ["gate", "θ or Re α", "φ or Im α", "λ or displacement" if is_pulsed else "λ"], rows
 
 
 def _figures_and_notes(design: Design) -> tuple[Rows, list[str]]:
@@ -158,8 +162,8 @@ def write_report(design: Design, path: PathLike) -> None:
     check_writable(path)
     wanted, pictures = _pictures(design), []
     with progress("report", len(wanted), " pictures") as advance:
-        for heading, plot, caption in wanted:
-            pictures.append((heading, picture_uri(plot(design)), caption))
+        for picture in wanted:
+            pictures.append((picture, picture_uri(picture.plot(design))))
             advance()
     figures, notes = _figures_and_notes(design)
     template = jinja2.Template(
