@@ -8,22 +8,21 @@ import numpy as np
 
 from ..arrays import Response
 from ..circuit import Circuit, Decay, Measure, Signal
-from ..errors import confirm
 from ..passes.noise import decay_per_second
 from ..problem import Problem
 from ..problem.points import Points
 from ..pulses import Rates
-from ..simulation.averages import averaged
-from ..simulation.fock import levels_needed
-from ..simulation.noisy.response import MAX_CUTOFF
+from ..simulation.averages import Simulator, averaged
+from ..simulation.fock import FrameName, levels_needed
+from ..simulation.noisy.response import MAX_CUTOFF, first_basis, response_in
 from .prediction import Prediction
 
 if TYPE_CHECKING:
     from ..simulation.waveform import Resolution
 
-WAVEFORM_TOLERANCE = 5e-5
-"""Of an error. One coarse run through the waveforms reaches it, in a tenth of the usual time."""
-_TAILS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-7)
+GATE_TOLERANCE, WAVEFORM_TOLERANCE = 3e-7, 2e-5
+"""How closely a basis must give the nominal error."""
+_TAILS = (1e-2, 1e-3, 1e-4, 1e-5)
 """The weights that successive bases leave out at the worst value, which the prior seldom draws."""
 _SPARE_LEVELS = 4
 
@@ -31,8 +30,8 @@ _SPARE_LEVELS = 4
 class Variants:
     """`nominal` is the error of the executed circuit at perfect calibration.
 
-    With pulses, every variant runs through its waveforms at the coarsest resolution that gives
-    that same error.
+    Every variant with noise or with pulses runs once, in the smallest basis that gives that same
+    error. That takes a fraction of the time that confirming a whole response does.
     """
 
     def __init__(self, executed: Circuit, problem: Problem) -> None:
@@ -47,9 +46,28 @@ class Variants:
         self, circuit: Circuit, rates: Decay | None = None, *, displaced_dephasing: bool = True
     ) -> float:
         """Waveforms ignore their gates' decay, so `rates` replace the device's own for them."""
-        if circuit.pulsed_on is None:
-            return Prediction(circuit, self.problem).errors.total
-        return self._through_waveforms(circuit, self._resolution, rates, displaced_dephasing)
+        if circuit.pulsed_on is not None:
+            return self._through_waveforms(circuit, self._resolution, rates, displaced_dephasing)
+        if circuit.decays and self._basis is not None:
+            return self._in_basis(circuit, self._basis)
+        return Prediction(circuit, self.problem).errors.total
+
+    def _error_by(self, simulator: Simulator, circuit: Circuit) -> float:
+        response = averaged(circuit, *self._prediction.span, simulator)
+        return self._points.errors(response(self._points.values)).total
+
+    def _in_basis(self, circuit: Circuit, basis: tuple[FrameName, int]) -> float:
+        return self._error_by(lambda shot, *_: response_in(shot, *basis), circuit)
+
+    @cached_property
+    def _basis(self) -> tuple[FrameName, int] | None:
+        """None if the noise spreads the state beyond what the ideal circuit's tails suggest."""
+        for tail in _TAILS[1:]:
+            frame, levels = first_basis(self.circuit, *self._prediction.span, tail)
+            basis = frame, levels + _SPARE_LEVELS
+            if abs(self._in_basis(self.circuit, basis) - self.nominal) < GATE_TOLERANCE:
+                return basis
+        return None
 
     @cached_property
     def _points(self) -> Points:
@@ -73,12 +91,11 @@ class Variants:
             p_zero = WaveformResponse(shot, low, high, conditions, resolution)
             return lambda values: shot.p_inside(p_zero(values))
 
-        response = averaged(circuit, *self._prediction.span, simulator)
-        return self._points.errors(response(self._points.values)).total
+        return self._error_by(simulator, circuit)
 
     @cached_property
     def _resolution(self) -> "Resolution":
-        from ..simulation.waveform import Resolution
+        from ..simulation.waveform import Resolution, WaveformResponse
 
         ideal = self.circuit.at_gate_level().noiseless()
         probe = ideal.with_ops([*ideal.ops[: ideal.ops.index(Signal(ideal.signal)) + 1], Measure()])
@@ -94,6 +111,5 @@ class Variants:
                 self._through_waveforms(self.circuit, resolution, None, True) - self.nominal
             )
             if abs(difference) < WAVEFORM_TOLERANCE:
-                break
-        confirm("the error through the waveforms", difference, 10 * WAVEFORM_TOLERANCE)
-        return resolution
+                return resolution
+        return WaveformResponse(self.circuit.drawn(0.0), *self._prediction.span).resolution

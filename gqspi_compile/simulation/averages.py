@@ -14,7 +14,8 @@ from ..errors import InputError
 Simulator = Callable[[Circuit, float, float], Response]
 """Gives the response, within a range, of a circuit in which nothing is left to draw."""
 
-GATE_TOLERANCE = 2e-6
+GATE_TOLERANCE = 1e-5
+"""Of the last refinement. A Gauss rule converges so fast that what remains is far smaller."""
 WAVEFORM_TOLERANCE = 2e-4
 """Each node integrates the waveforms anew. This much in a response moves an error by less."""
 _CHECKS = 7

@@ -6,9 +6,14 @@ from ..arrays import Response
 from ..circuit import CD, Circuit, Signal
 from . import grid
 from .averages import averaged, averaged_over_draws
-from .noisy.response import NoisyResponse
+from .noisy.response import NoisyResponse, response_in
 
 __all__ = ["averaged", "averaged_over_draws", "bandwidth_of", "response_of"]
+
+_STRAINED = 3.0
+"""Standard deviations. The basis that holds a shot this far off serves all shots of an average."""
+_KICK_ERROR_REACH = 4
+"""Standard deviations. Stronger kicks are so rare, and add so little, that no rule feels them."""
 
 
 def response_of(circuit: Circuit, low: float, high: float) -> Response:
@@ -26,6 +31,10 @@ def response_of(circuit: Circuit, low: float, high: float) -> Response:
     >>> response_of(circuit, 0, 2)(np.array([0, np.pi / 2])).round(6).tolist()
     [1.0, 0.5]
     """
+    if circuit.is_miscalibrated and circuit.decays and circuit.pulsed_on is None:
+        errors = _STRAINED * circuit.rotation_error, _STRAINED * circuit.kick_error
+        basis = NoisyResponse(circuit.drawn(_STRAINED).miscalibrated(*errors), low, high).enough
+        return averaged(circuit, low, high, lambda shot, *_: response_in(shot, *basis))
     return averaged(circuit, low, high, _one_shot)
 
 
@@ -38,10 +47,6 @@ def _one_shot(circuit: Circuit, low: float, high: float) -> Response:
         noisy = NoisyResponse(circuit, low, high)
         return lambda values: circuit.p_inside(np.clip(noisy(values), 0, 1))
     return lambda values: circuit.p_inside(np.clip(grid.p_zero(circuit, values), 0, 1))
-
-
-_KICK_ERROR_REACH = 4
-"""Standard deviations. Stronger kicks are so rare, and add so little, that no rule feels them."""
 
 
 def bandwidth_of(circuit: Circuit) -> float:

@@ -51,9 +51,6 @@ class Evolution:
         chunks = np.split(values, range(size, len(values), size))
         return np.concatenate([self._displaced(chunk) for chunk in chunks])
 
-    def p_zero(self, values: Values) -> tuple[Reals]:
-        return (self(values),)
-
     def _displaced(self, values: Values) -> Reals:
         states = np.repeat(self._state, len(values), 0)
         for step in steps_of(self._after, self._kind.amplitudes(values), self._cutoff):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Reals, Values
+from ...arrays import Reals, Response, Values
 from ...circuit import Circuit, Decay
 from ...errors import InputError
 from ..fock import FrameName, levels_needed
@@ -50,20 +50,21 @@ def _smear(circuit: Circuit, values: Values, tail: float) -> int:
 
 
 class NoisyResponse:
-    """Maps values to the chance of |0⟩. The cutoff grows until more levels change nothing."""
+    """Maps values to the chance of |0⟩. The cutoff grows until more levels change nothing.
+
+    `enough` is then the frame and the cutoff before the last, which a similar circuit may take.
+    """
 
     def __init__(self, circuit: Circuit, low: float, high: float) -> None:
         checks = circuit.signal_kind.spanning(low, high, 5)
         self.frame, levels = first_basis(circuit, low, high, _FIRST_TAIL)
         previous = np.full(len(checks), np.inf)
         for self.cutoff in _growing(levels, MAX_CUTOFF[self.frame]):  # noqa: B020
-            self._evolution = Evolution(
-                with_merged_decay(circuit), circuit.probe, self.frame, self.cutoff
-            )
+            self._evolution = evolution_of(circuit, self.frame, self.cutoff)
             current = self(checks)
             if np.abs(current - previous).max() < TOLERANCE:
                 return
-            previous = current
+            previous, self.enough = current, (self.frame, self.cutoff)
         raise InputError(
             f"under this noise the response has not converged at {self.cutoff} Fock levels in the "
             f"{self.frame} frame; lower the heating, the dephasing or the range"
@@ -71,6 +72,16 @@ class NoisyResponse:
 
     def __call__(self, values: Values) -> Reals:
         return self._evolution(values)
+
+
+def evolution_of(circuit: Circuit, frame: FrameName, cutoff: int) -> Evolution:
+    return Evolution(with_merged_decay(circuit), circuit.probe, frame, cutoff)
+
+
+def response_in(circuit: Circuit, frame: FrameName, cutoff: int) -> Response:
+    """Maps values to the chance of reporting "inside", in a basis that is taken on trust."""
+    evolution = evolution_of(circuit, frame, cutoff)
+    return lambda values: circuit.p_inside(np.clip(evolution(values), 0, 1))
 
 
 def _growing(levels: int, limit: int) -> Iterator[int]:

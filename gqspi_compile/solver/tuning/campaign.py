@@ -1,115 +1,135 @@
-"""The search under a device's noise: screen many starts, breed from the leaders, then polish.
+"""The search under a device's noise: screen many starts, edit the best of them, then polish.
 
-Work is counted in steps and never in seconds, so that a design is reproducible.
+Work is counted in steps and never in seconds, so that a design can be repeated. A step of a large
+circuit counts as several.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
-from ...errors import InputError
 from ...problem import Problem
-from ...problem.objective import objective_at
+from ...progress import progress
+from ...workers import in_parallel
 from ..families.family import Candidate
-from ..families.free import Free
-from ..search.tournament import Standings, ranked, tournament
+from ..families.mirrored import Mirrored
+from ..search.refit import Heat
+from ..search.tournament import Standings, ranked
 from . import starts
+from .cap import held_under_cap
 from .fidelity import FINE, ROUGH, Fidelity
 
-
-@dataclass(frozen=True)
-class Budget:
-    """At an effort of one, and for a circuit whose step costs no more than `_USUAL_WORK`."""
-
-    leaders: int
-    """Starts taken from the simpler model."""
-    fresh: int
-    """Starts with smaller kicks, which that model has no reason to prefer."""
-    generations: int
-    polished: int
-
-
-_BUDGETS = {
+_STEPS = {
     # By whether the device has pulses, and whether the kicks are free.
-    (False, False): Budget(leaders=4, fresh=0, generations=0, polished=2),
-    (False, True): Budget(leaders=6, fresh=4, generations=0, polished=2),
-    (True, False): Budget(leaders=8, fresh=0, generations=0, polished=2),
+    (False, False): 500,
+    (False, True): 800,
+    (True, False): 1500,
     # Pulses change the landscape most: the best probe holds fewer photons than the ideal one.
-    (True, True): Budget(leaders=8, fresh=24, generations=8, polished=2),
+    (True, True): 7000,
 }
-_SCREENING_STEPS = 30
-"""By then the order of the starts is mostly that in which they end."""
-_SURVIVORS = 3
-"""One in so many goes on from a screening, for twice its steps."""
-_BROOD = 8
-_PARENTS = (0, 0, 1, 0, 0, 1, 2, 3)
-"""The rank of each mutant's parent."""
-_POLISHING_STEPS = 80
-_USUAL_WORK = 8.0
-"""Milliseconds a step, as estimated. A dearer circuit gets fewer starts, and then fewer steps."""
-_LEAST_STEP_SHARE = 0.25
+"""At effort 1, for `_FULL_COUNT` kicks or more."""
+_ROBUST_STEPS = 2500
+"""Added for drive errors, which the simpler models do not see, and which make each step dearer."""
+_FULL_COUNT, _LEAST_SHARE = 18, 0.1
+"""Fewer kicks than this have fewer basins, and get less work: down to this share."""
+_LEAST_STEPS = 100
+"""Enough for two starts to show roughly where they would end."""
+_SCREENING, _EDITING = 0.3, 0.8
+"""The shares of the work by which those stages end. Polishing has the rest."""
+_LEAST_FOR_EDITING = 1000
+"""With fewer steps than this, further starts gain more than edits do."""
+_START_HEATS = ((25, 1.25), (25, 1.1), (40, 1.0))
+"""A start's steps, each with the multiple of the best cost so far past which it is then dropped."""
+_EDIT_HEATS = ((25, 1.15), (25, 1.05), (40, 1.015), (60, 1.0))
+"""The same for an edit, against its parent."""
+_BATCH = 4
+"""Descents that run side by side. It is fixed, so that the result does not depend on the cores."""
+_POPULATION = 4
+"""The parents at the start of editing. By its end only the best is left."""
+_POLISHED, _MOST_POLISHING_STEPS = 2, 300
+
+
+def steps_allowed(problem: Problem, leader: Candidate, effort: float) -> float:
+    """A low effort only has to rank designs, so the work falls faster than it does."""
+    device, count = problem.device, len(leader.family.layers(leader.params).alphas)
+    assert device is not None
+    steps = _STEPS[device.has_pulses, not isinstance(leader.family, Mirrored)]
+    steps += _ROBUST_STEPS * bool(device.rotation_error or device.kick_error)
+    share = float(np.clip((count / _FULL_COUNT) ** 2, _LEAST_SHARE, 1))
+    return max(_LEAST_STEPS, steps * share * effort * min(1.0, math.sqrt(effort)))
 
 
 class Campaign:
+    """`field` holds the distinct candidates so far, best first."""
+
     def __init__(self, problem: Problem, leaders: list[Candidate], effort: float) -> None:
-        assert problem.device is not None
-        self.leaders, self.rng = starts.distinct(leaders), np.random.default_rng(problem.seed)
-        self.field = [starts.on_device(self.leaders[0], self.rng)]
-        is_free = isinstance(leaders[0].family, Free)
-        self.budget = _BUDGETS[problem.device.has_pulses, is_free]
-        self.is_robust = bool(problem.device.rotation_error or problem.device.kick_error)
-        points = len(objective_at(problem, leaders[0].resolution).nodes)
-        work = min(_work(starts.on_device(one, self.rng), points) for one in self.leaders[:3])
-        self.size = effort * min(1.0, _USUAL_WORK / work)
-
-    def _count(self, usual: int, least: int = 0) -> int:
-        return max(least, round(usual * self.size)) if usual else 0
-
-    def _steps(self, usual: int) -> int:
-        """Steps are cut only once the starts are down to their least number."""
-        return math.ceil(usual * float(np.clip(4 * self.size, _LEAST_STEP_SHARE, 1)))
-
-    def _play(
-        self, entrants: list[Candidate], rounds: Iterable[tuple[int, int]], fidelity: Fidelity
-    ) -> list[Candidate]:
-        standings = tournament(entrants, fidelity.improve, list(rounds), parallel=True)
-        if standings.interrupted:
-            self.field = ranked([*standings.ranked, *self.field])
-            raise KeyboardInterrupt
-        return standings.ranked
-
-    def _screen(self, entrants: list[Candidate]) -> None:
-        steps, survivors = (
-            self._steps(_SCREENING_STEPS),
-            2 * math.ceil(len(entrants) / _SURVIVORS / 2),
-        )
-        found = self._play(entrants, [(len(entrants), steps), (survivors, 2 * steps)], ROUGH)
-        self.field = starts.distinct(ranked([*found, *self.field]))
+        self.problem, self.leaders = problem, starts.distinct(leaders)
+        self.rng, self.field = np.random.default_rng(problem.seed), list[Candidate]()
+        self.allowed, self.spent = steps_allowed(problem, leaders[0], effort), 0.0
+        self._advance: Callable[[int], object] = lambda steps: None
 
     def run(self) -> Standings:
-        budget = self.budget
+        """Ctrl-C ends with the best so far."""
+        edits = self.allowed >= _LEAST_FOR_EDITING
         try:
-            entrants = self.leaders[: self._count(budget.leaders, 2)]
-            if fresh := self._count(budget.fresh):
-                entrants += starts.with_smaller_kicks(self.leaders[0], fresh, self.rng)
-            self._screen([starts.on_device(one, self.rng) for one in entrants])
-            for _ in range(self._count(budget.generations)):
-                parents = [self.field[rank % len(self.field)] for rank in _PARENTS[:_BROOD]]
-                self._screen([starts.mutant_on_device(parent, self.rng) for parent in parents])
-            finalists = [replace(one, cost=math.inf) for one in self.field[: budget.polished]]
-            steps = math.ceil(self._steps(_POLISHING_STEPS) * max(1.0, math.sqrt(self.size)) / 2)
-            self.field = self._play(finalists, [(len(finalists), steps)] * 2, FINE)
+            with progress("tuning to the device", round(self.allowed), " steps") as self._advance:
+                self._screen(self.allowed * (_SCREENING if edits else _EDITING))
+                self._edit(self.allowed * _EDITING * edits)
+                self._polish()
+                if self.problem.max_false_alarm is not None:
+                    self.field[0] = held_under_cap(self.field[0])
         except KeyboardInterrupt:
-            return Standings(self.field, interrupted=True)
-        if not math.isfinite(self.field[0].cost):
-            FINE.fit(self.field[0])  # None could be simulated, and this says why.
+            return Standings(self.field or self.leaders, interrupted=True)
         return Standings(self.field)
 
+    def _race(
+        self, entries: Sequence[tuple[Candidate, list[Heat]]], fidelity: Fidelity, until: float
+    ) -> Iterator[Candidate]:
+        """No one descent may take more than its share of what remains `until` that much work."""
+        most = max(until - self.spent, _LEAST_STEPS / 2) / min(len(entries), _POLISHED)
+        race = (fidelity.suited_to(self.field[0]) if self.field else fidelity).race
+        for result, steps in in_parallel(race, [(*entry, most) for entry in entries]):
+            self._advance(
+                round(min(self.spent + steps, self.allowed) - min(self.spent, self.allowed))
+            )
+            self.spent += steps
+            yield result
 
-def _work(candidate: Candidate, points: int) -> float:
-    try:
-        return ROUGH.engines(candidate).work(points)
-    except InputError:
-        return 1e6
+    def _admit(self, results: Iterator[Candidate]) -> None:
+        for result in results:
+            self.field = starts.distinct(ranked([*self.field, result]))
+
+    def _screen(self, until: float) -> None:
+        upcoming = starts.in_turn(self.leaders, self.rng)
+        while self.spent < until:
+            # The first two have no bar to drop them, and a low effort affords no more.
+            batch = list(islice(upcoming, _BATCH if self.field else _POLISHED))
+            if not batch:
+                break
+            heats = _heats(_START_HEATS, self.field[0] if self.field else None)
+            self._admit(self._race([(start, heats) for start in batch], ROUGH, until))
+        if math.isinf(self.field[0].cost):
+            ROUGH.fit(self.field[0])  # None could be simulated, and this says why.
+
+    def _edit(self, until: float) -> None:
+        begun = self.spent
+        while self.spent < until:
+            size = math.ceil(_POPULATION * (until - self.spent) / (until - begun))
+            usable = [one for one in self.field[:size] if math.isfinite(one.cost)]
+            parents = [usable[i % len(usable)] for i in range(_BATCH)]
+            entries = [(starts.edited(one, self.rng), _heats(_EDIT_HEATS, one)) for one in parents]
+            self._admit(self._race(entries, ROUGH, until))
+
+    def _polish(self) -> None:
+        heats = [Heat(_MOST_POLISHING_STEPS // 3)] * 3
+        until = self.spent + self.allowed * (1 - _EDITING)
+        self.field = ranked(
+            self._race([(one, heats) for one in self.field[:_POLISHED]], FINE, until)
+        )
+
+
+def _heats(plan: Sequence[tuple[int, float]], rival: Candidate | None) -> list[Heat]:
+    cost = math.inf if rival is None or rival.excess else rival.cost
+    return [Heat(steps, slack * cost) for steps, slack in plan]

@@ -28,6 +28,9 @@ _GROWTH = 1.2
 _LEAST_RADIUS = 2.5
 """In amplitude. No basis is tried that leaves the vacuum less room than this beyond the signal."""
 _DISPLACED_TAIL, _DISPLACED_ROOM = 1e-5, 4
+"""The weight that the displaced basis leaves out, and the levels added for the descent to use."""
+_OVERHEAD, _KICKS_PER_ROW, _DISPLACED_SLOWDOWN = 1.5, 1.0, 5
+"""Timings: the milliseconds outside the kernels, and what a row of points and NumPy's kick cost."""
 
 _Run = Callable[[Stages], tuple[Reals, Callable[[Reals], StageSlopes]]]
 
@@ -155,16 +158,22 @@ class DeviceEngines:
 
         return engine
 
-    def work(self, points: int) -> float:
+    def work(self, values: Values) -> float:
         """About the milliseconds that a value and its gradient take on a current core."""
-        staging, (before, after, displaced) = self._stagings[-1], self.cutoffs
-        early, later = (part.sum() for part in np.split(staging.kicked, [staging.split]))
+        before, after, displaced = self.cutoffs
+        rows = len(np.unique(np.imag(values)))
+        copies = _DISPLACED_SLOWDOWN * len(values) if displaced else 1
+        total = 0.0
+        for staging in self._stagings:
+            early, later = (part.sum() for part in np.split(staging.kicked, [staging.split]))
+            total += _OVERHEAD + early * _kick_work(before)
+            total += (copies * later + _KICKS_PER_ROW * (1 + rows)) * _kick_work(after)
+        return float(total)
 
-        def kick(levels: int) -> float:
-            return levels**2 * (levels + 80) / 2.2e6
 
-        each = early * kick(before) + (later + 3) * kick(after) * (5 * points if displaced else 1)
-        return len(self._stagings) * float(1.5 + each)
+def _kick_work(levels: int) -> float:
+    """Fitted to timings: the changes of basis grow as the cube, and all else as the square."""
+    return levels**2 * (levels + 80) / 2.2e6
 
 
 def _in_laboratory(before: Side, after: Side, overlap: SignalOverlap) -> _Run:

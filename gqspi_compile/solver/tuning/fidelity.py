@@ -1,16 +1,26 @@
 """Descent under a device's noise, on an engine that is fitted afresh to each candidate."""
 
 import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...arrays import Reals
 from ...errors import InputError
 from ...problem.objective import Objective, objective_at
 from ..families.family import Candidate
 from ..search import refit
 from ..search.descent import Model, model_of
 from .device_engine import DeviceEngines
+
+_USUAL_ERROR, _FINEST_TOLERANCE = 0.05, 2e-5
+"""The error that the tolerances are stated for, and the least that single precision can meet."""
+_USUAL_WORK = 6.0
+"""The `work` of one step for 18 kicks at 48 levels or so. No step counts as less."""
+_STEPS_PER_FIT = 3
+_LEAST_HEAT = 10
+"""Fewer steps than this do not pay for the fit that judges them."""
 
 
 @dataclass(frozen=True)
@@ -19,11 +29,20 @@ class Fidelity:
 
     `tolerance` is the share of the cost's range that the cutoff and the points may each move.
     `nodes` average over each drive's error. Without `echo_twists`, χ·n is ignored in the echoes.
+    `alarm_shift` is what the model is known to miss of the false alarms, as a share of their cap.
     """
 
     tolerance: float
     nodes: int
     echo_twists: bool
+    alarm_shift: float = 0.0
+
+    def suited_to(self, leader: Candidate) -> "Fidelity":
+        """Finer where the leader's errors, or the false alarms allowed, are rarer than usual."""
+        problem = leader.family.problem
+        rarest = min(leader.cost / objective_at(problem, 0).scale, problem.max_false_alarm or 1.0)
+        tolerance = self.tolerance * min(1.0, rarest / _USUAL_ERROR)
+        return replace(self, tolerance=max(tolerance, _FINEST_TOLERANCE))
 
     def engines(self, candidate: Candidate) -> DeviceEngines:
         family = candidate.family
@@ -38,17 +57,52 @@ class Fidelity:
         return engines
 
     def fit(self, candidate: Candidate) -> tuple[Objective, Model]:
-        engines = self.engines(candidate)
-        return refit.resolved_objective(
+        return self._fit_by(self.engines(candidate), candidate)
+
+    def _fit_by(self, engines: DeviceEngines, candidate: Candidate) -> tuple[Objective, Model]:
+        objective, model = refit.resolved_objective(
             candidate, lambda values: model_of(candidate.family, engines.at(values)), self.tolerance
         )
+        if (alarm := objective.alarm) is not None:
+            shifted = replace(alarm, constant=alarm.constant + self.alarm_shift)
+            objective = replace(objective, alarm=shifted)
+        return objective, model
 
-    def improve(self, candidate: Candidate, iterations: int) -> Candidate:
-        """A candidate that is too large to simulate, or to play, comes back with no cost."""
+    def race(
+        self, start: Candidate, heats: Sequence[refit.Heat], most: float = math.inf
+    ) -> tuple[Candidate, float]:
+        """The result of the heats, cut short to take about `most` steps, and the steps taken.
+
+        A candidate that is too large to simulate, or to play, comes back with an infinite cost.
+        """
+        spent = 0.0
+
+        def counted_fit(candidate: Candidate) -> tuple[Objective, Model]:
+            nonlocal spent, each
+            engines = self.engines(candidate)
+            objective, model = self._fit_by(engines, candidate)
+            each = max(1.0, engines.work(objective.nodes) / _USUAL_WORK)
+            spent += each * _STEPS_PER_FIT
+
+            def counted(params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
+                nonlocal spent
+                spent += each
+                return model(params)
+
+            return objective, counted
+
+        def affordable() -> Iterator[refit.Heat]:
+            for number, heat in enumerate(heats):
+                steps = min(heat.iterations, (most - spent) / each)
+                if number and steps < _LEAST_HEAT:
+                    return
+                yield heat._replace(iterations=int(max(steps, _LEAST_HEAT)))
+
+        each = 1.0
         try:
-            return refit.improve(candidate, iterations, self.fit)
+            return refit.race(start, affordable(), counted_fit), spent  # type: ignore[arg-type]
         except InputError:
-            return replace(candidate, cost=math.inf, excess=math.inf)
+            return replace(start, cost=math.inf, excess=math.inf), spent + _LEAST_HEAT
 
 
 ROUGH = Fidelity(tolerance=5e-4, nodes=2, echo_twists=False)

@@ -1,7 +1,9 @@
 """Where a descent under a device's noise starts."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -11,7 +13,10 @@ from ..families.edits import mutant
 from ..families.family import Candidate
 from ..families.free import Free
 from ..families.free_starts import FreeStarts
+from ..families.mirrored import Mirrored
+from ..families.mirrored_starts import shaken
 from ..search import ideal
+from ..search.tournament import ranked
 from .driven import Driven
 
 _SAME_COST, _SAME_GATES = 0.01, 0.1
@@ -20,10 +25,10 @@ _NUDGE = 1e-3
 """Takes a start off the exact angles at which a pulse has no axis, and so no slope."""
 _SMALLER_CAPS = (0.5, 0.8, 1.2)
 """Kicks near the vacuum's own width reshape it without making a fragile cat of it."""
-_PROBE_SHARES = (0.25, 0.55)
-"""Of the gates, the least and the most that a fresh start spends before the signal."""
-_IDEAL_STEPS = 100
-"""With ideal gates first, where a step is some fifteen times cheaper."""
+_DRAWS, _IDEAL_STEPS = 3, 100
+"""Each fresh start is the best of so many on ideal gates, where a step is twenty times cheaper."""
+_FRESH_PER_LEADER = {False: 0, True: 3}
+"""By whether the device has pulses. Without them the ideal leaders are the better starts."""
 
 
 def distinct(candidates: list[Candidate]) -> list[Candidate]:
@@ -55,33 +60,40 @@ def on_device(candidate: Candidate, rng: np.random.Generator) -> Candidate:
     return Driven.around(start) if family.problem.device.has_pulses else start
 
 
-def with_smaller_kicks(leader: Candidate, count: int, rng: np.random.Generator) -> list[Candidate]:
-    """Fresh circuits of the leader's family, each first optimised under a lower cap."""
+def in_turn(leaders: list[Candidate], rng: np.random.Generator) -> Iterator[Candidate]:
+    """The leaders of a simpler model and, for free kicks, endless fresh starts among them."""
+    family = leaders[0].family
+    if isinstance(family, Mirrored):
+        yield from (on_device(leader, rng) for leader in leaders)
+        return
+    assert family.problem.device is not None
+    fresh = _with_smaller_kicks(leaders[0], rng)
+    for leader in leaders:
+        yield on_device(leader, rng)
+        for start in islice(fresh, _FRESH_PER_LEADER[family.problem.device.has_pulses]):
+            yield on_device(start, rng)
+    yield from (on_device(start, rng) for start in fresh)
+
+
+def _with_smaller_kicks(leader: Candidate, rng: np.random.Generator) -> Iterator[Candidate]:
+    """Circuits of the leader's family, each the best of a few under a lower cap on ideal gates."""
     family = leader.family
     assert isinstance(family, Free)
-    if family.problem.signal_kind.is_complex:
-        return [mutant(leader, rng) for _ in range(count)]
-    caps = sorted({min(cap, family.cap) for cap in _SMALLER_CAPS})
-    makers = [FreeStarts(family.problem, cap) for cap in caps]
-    splits = np.clip(
-        np.rint(rng.uniform(*_PROBE_SHARES, count) * family.count), 1, family.count - 1
-    )
-    fresh = [
-        (makers[i % len(makers)].with_reader(family.count, int(split), rng), _IDEAL_STEPS)
-        for i, split in enumerate(splits)
-    ]
-    return [
-        replace(one, family=replace(one.family, cap=family.cap), curvature=None)  # type: ignore[type-var]
-        for one in in_parallel(ideal.ROUGH.improve, fresh)
-    ]
+    caps = sorted({min(cap, family.cap) for cap in _SMALLER_CAPS}, reverse=True)
+    for maker in cycle([FreeStarts(family.problem, cap) for cap in caps]):
+        drawn = [(maker.draw(family.count, rng), _IDEAL_STEPS) for _ in range(_DRAWS)]
+        best = ranked(in_parallel(ideal.ROUGH.suited_to(leader).improve, drawn))[0]
+        yield replace(best, family=replace(best.family, cap=family.cap), curvature=None)  # type: ignore[type-var]
 
 
-def mutant_on_device(parent: Candidate, rng: np.random.Generator) -> Candidate:
-    """The parent with one gate moved. Each gate that is as it was keeps its displacement."""
+def edited(parent: Candidate, rng: np.random.Generator) -> Candidate:
+    """A start in a basin beside the parent's. Each gate that is unchanged keeps its displacement."""
     family = parent.family
     if not isinstance(family, Driven):
-        return mutant(parent, rng)
-    old, child = family.layers(parent.params), mutant(family.unwrapped(parent), rng)
-    distances = np.abs(child.family.layers(child.params).alphas[:, None] - old.alphas)
-    kept = np.asarray(old.displacements)[distances.argmin(1)]
-    return Driven.around(child, np.where(distances.min(1) < _NUDGE, kept, np.nan))
+        return shaken(parent, rng) if isinstance(family, Mirrored) else mutant(parent, rng)
+    old, child = family.layers(parent.params), edited(family.unwrapped(parent), rng)
+    kept = np.asarray(old.displacements)
+    if not isinstance(child.family, Mirrored):
+        distances = np.abs(child.family.layers(child.params).alphas[:, None] - old.alphas)
+        kept = np.where(distances.min(1) < _NUDGE, kept[distances.argmin(1)], np.nan)
+    return Driven.around(child, kept)
