@@ -30,7 +30,7 @@ SHOT_NUMBER = _whole(rf"(?:shot|trial){_NUMBERED}")
 ROW_NUMBER = _whole(
     rf"(?:shot|trial|run|rep|repetition|sample|row|event|n|i)?{_NUMBERED}|unnamed.*"
 )
-TIME = re.compile(r"^t(?: [mnuµμ]?s)?$|time|\bdate\b|^(?:seconds?|elapsed|epoch|clock)\b")
+TIME = re.compile(r"^t(?: [mnuµμ]?s)?$|\btime|\bdate(?:time)?\b|^(?:seconds|elapsed|epoch|clock)\b")
 PLACE = _whole(rf"(?:qubit|ion|channel|detector|mode)s?{_NUMBERED}")
 """Which of several things was measured."""
 SETTING = _word(

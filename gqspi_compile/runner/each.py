@@ -185,8 +185,8 @@ def decide_each(
         zero: As for `decide`.
         one: As for `decide`.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.3, degree=2, effort=0.1)
-    >>> shots = {"outcome": [0, 1, 1, 0], "beta": [0.1, 3.0, -2.5, 0.4]}
+    >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
+    >>> shots = {"outcome": [0, 1, 1, 0], "beta": [10, 130, -95, 40]}
     >>> result = gq.decide_each(design, shots, "decisions.csv")
     >>> result.shots, result.true_share_inside
     (4, 0.5)

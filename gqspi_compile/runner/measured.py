@@ -51,7 +51,7 @@ def decide(
         one: The labels that mean the bit 1.
         shot_phase: For several shots of a complex signal, "fixed" or "fresh" at each shot.
 
-    >>> design = gq.compile(band=(-1, 1), kappa=0.3, degree=2, effort=0.1)
+    >>> design = gq.compile(band=(-50, 50), kappa=0.01, degree=2)
     >>> result = gq.decide(design, [0, 21, 1, 0, 0], threshold=5)
     >>> result.shots, result.reading.threshold
     (5, 5.0)

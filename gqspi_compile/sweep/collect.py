@@ -106,7 +106,7 @@ def run_sweep(
         workers: How many local processes. By default, one for each core.
         scheduler: The address of a Dask scheduler to run on instead.
 
-    >>> problem = "problem = {band = [0, 1], kappa = 0.01}"
+    >>> problem = "problem = {band = [-50, 50], kappa = 0.01}"
     >>> _ = open("sweep.toml", "w").write(f"{problem}\\ngrid.degree = [1, 2]\\nmax_trials = 0")
     >>> [total.degree for total in gq.run_sweep("sweep.toml", "results.csv", workers=1).totals]
     [1, 2]

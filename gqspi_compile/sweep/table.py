@@ -132,7 +132,7 @@ def read_totals(*paths: PathLike) -> list[Total]:
     Args:
         paths: Results files, which a spreadsheet may have saved again.
 
-    >>> problem = "problem = {band = [0, 1], kappa = 0.01, degree = 1}"
+    >>> problem = "problem = {band = [-50, 50], kappa = 0.01, degree = 1}"
     >>> _ = open("sweep.toml", "w").write(f"{problem}\\nmax_trials = 0")
     >>> _ = gq.run_sweep("sweep.toml", "results.csv", workers=1)
     >>> [total.degree for total in read_totals("results.csv")]

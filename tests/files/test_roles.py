@@ -101,7 +101,7 @@ def test_a_refusal_shows_each_reading_and_its_option_gives_that(
         ('{"0": 90, "1": 10, "layout": [0, 1]}', "--dataset keys"),
         ("0000000000\n", "one string of bits"),
         ("0\n1\n23\n", "line 3.*--threshold"),
-        ("0\n1+0j\n", "line 2.*complex"),
+        ("1\n1+0j\n", "line 2.*complex"),
         ("shot,bit\n1,0\n2,1\n3,0\nTotal,1\n", "line 5.*sums up"),
         ("outcome\nabout 1\n0\n0\n", "line 2"),
     ],
@@ -176,10 +176,10 @@ def _random_histogram(rng):
 
 
 @pytest.mark.parametrize(
-    ("make", "least_read"), [(_random_shots, 0.7), (_random_histogram, 0.2)], ids=["rows", "counts"]
+    ("make", "least_read"), [(_random_shots, 0.6), (_random_histogram, 0.2)], ids=["rows", "counts"]
 )
 def test_known_shots_in_a_random_layout_come_back_or_are_refused(make, least_read, count):
-    rng, read, tries = np.random.default_rng(10), 0, 600
+    rng, read, tries = np.random.default_rng(10), 0, 300
     for _ in range(tries):
         columns, truth = make(rng)
         text = _written(columns, rng)

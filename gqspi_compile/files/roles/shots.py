@@ -77,7 +77,8 @@ def _bit_column(table: Table, columns: list[Column], outcomes: Outcomes) -> Colu
     def is_bookkeeping(column: Column) -> bool:
         if column.is_named(names.OUTCOME):
             return False
-        return column.numbers_rows or column.is_time
+        is_clock = column.is_time and (column.rises or not _holds_bits(column, outcomes))
+        return column.numbers_rows or is_clock
 
     data = [column for column in columns if not is_bookkeeping(column)] or columns
     likely = [column for column in data if _could_be_outcomes(column, outcomes)]
