@@ -45,7 +45,10 @@ class Preamble:
     def is_header(self, number: int) -> bool:
         cells = self.cells(number)
         is_data = any(self.is_value(cell) or _MISSING.fullmatch(cell) for cell in cells)
-        return self.fits(number) and not is_data
+        # A spreadsheet pads a title with delimiters, to the table's width.
+        is_padded = not any(cells[1:]) and self.width > 1 and not is_familiar(cells[0])
+        is_padded |= 2 * sum(map(bool, cells)) < self.width
+        return self.fits(number) and not is_data and not is_padded
 
     def header(self) -> int | None:
         """The line of names: the nearest, unless that holds units and one above it has names."""
@@ -69,6 +72,9 @@ class Preamble:
         header, found = self.header(), []
         for number in self.filled:
             line, cells = self.lines[number], self.cells(number)
+            is_below = header is not None and header < number and not is_comment(line)
+            if is_below and self.delimiter and not self.fits(number):
+                raise InputError(f"line {number + 1}: {quote(line)} lacks the header's columns")
             if is_comment(line) or number == header or not self.fits(number):
                 break
             is_title = ROW_NUMBER.search(plain_name(line.rstrip("0123456789")) or "-")
@@ -86,7 +92,7 @@ class Preamble:
 
 def _is_by_pandas(cells: list[str], next_row: list[str]) -> bool:
     """pandas heads its index with nothing, and unnamed columns with 0, 1, …"""
-    return not cells[0] and is_default_header(cells[1:]) and bool(next_row[0])
+    return not cells[0] and is_default_header(list(filter(None, cells))) and bool(next_row[0])
 
 
 def header_of(preamble: Preamble, rows: list[list[str]], request: Request) -> tuple[int, list[str]]:

@@ -169,6 +169,8 @@ def _is_cyclic(outcome: Column) -> bool:
 
 def _could_be_counts(column: Column, is_histogram: bool, outcome_is_stated: bool) -> bool:
     """Whether reading a column as counts is a serious rival to reading each row as a shot."""
+    if not any(column.cells):  # Counts that were lost are not counts of one.
+        return is_histogram and column.is_named(names.COUNT)
     if not column.is_numeric or column.is_time or set(column.labels) == {"1"}:
         return False
     if column.numbers_rows and (len(column.cells) > 2 or column.name != "n"):
