@@ -14,7 +14,8 @@ from .statement import Statement
 
 _ON_EDGE = 4e-16
 """A size that rounding has moved this share away from a band's edge still lies on it."""
-_BULK_STEPS = 2000
+_BULK_STEPS, _RESOLVING_STEPS, _BULK_ROUNDS = 2000, 50, 6
+"""The bulk is sought on a grid, and again within what is found while that spans few steps."""
 
 
 class Segment(NamedTuple):
@@ -107,13 +108,19 @@ def mass_below(problem: Statement, betas: Reals) -> Reals:
 
 def bulk(problem: Statement, tail: float = 5e-4) -> Interval:
     """The interval of β, or of |α|, that holds all of the prior but about `tail`."""
-    sizes = np.linspace(*problem.support, _BULK_STEPS + 1)
-    below = mass_below(problem, sizes)
-    first = int(np.searchsorted(below, tail / 2, side="right")) - 1
-    last = int(np.searchsorted(below, 1 - tail / 2))
-    # Even one single size has a width, so that callers may divide by it.
-    first = min(max(first, 0), _BULK_STEPS - 1)
-    return float(sizes[first]), float(sizes[min(last, _BULK_STEPS)])
+    low, high = problem.support
+    for _ in range(_BULK_ROUNDS):
+        sizes = np.linspace(low, high, _BULK_STEPS + 1)
+        below = mass_below(problem, sizes)
+        first = max(int(np.searchsorted(below, tail / 2, side="right")) - 1, 0)
+        last = min(int(np.searchsorted(below, 1 - tail / 2)), _BULK_STEPS)
+        low, high = float(sizes[first]), float(sizes[last])
+        if last - first >= _RESOLVING_STEPS and low < high:
+            return low, high
+        if high - low < _BULK_STEPS * np.spacing(max(abs(low), abs(high))):
+            break
+    # One single value holds the bulk, and has no width by which to scale a design.
+    return problem.support
 
 
 def draw(problem: Statement, count: int, rng: np.random.Generator) -> Draws:

@@ -220,3 +220,11 @@ def test_own_angles_take_the_offset_the_reading_and_the_flip(cli, inside, flip):
     assert (design.angles, design.circuit.inside) == (angles, inside)
     # The circuit undoes itself at the offset, and then gives the bit 0 unless it is flipped.
     assert design.response("1 nm") == pytest.approx(float(inside == flip), abs=1e-12)
+
+
+def test_the_bulk_ignores_a_far_outlier_and_always_has_a_width():
+    samples = [*np.linspace(0.5, 1.5, 10_000), 1e6]
+    problem = gq.Problem(prior={"samples": samples}, band=(1, 2), degree=2)
+    assert bulk(problem) == pytest.approx((0.5, 1.5), abs=0.02)
+    for prior in ("values:0@1e6,0.3@1", "values:0@1,0.3@1e6", "values:0@1,0.2@1e6,0.3@1"):
+        assert bulk(gq.Problem(prior=prior, band=(0.25, 1), degree=2)) == (0, 0.3)
