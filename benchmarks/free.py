@@ -1,52 +1,53 @@
-"""Free kicks beside the paper's circuit and homodyne. A folder, if given, keeps the designs."""
+"""Whole compiles of free kicks, beside release 0.1.0. A folder, if given, keeps the designs."""
 
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from timing import BAND, table, timed
+from timing import BAND, FREE_CASES, table
 
-import gqspi_compile as gq
+from commands import RELEASE, compiled
 
-CASES = [
-    ("displacement", 0.5, 7, 0.5),
-    ("displacement", 0.5, 9, 0.5),
-    ("displacement", 0.5, 9, 1.5),
-    ("displacement", 0.15, 13, 0.15),
-    ("displacement", 0.15, 13, 1.2),
-    ("displacement", 1 / 2048, 13, 1 / 2048),
-    ("quadratic", 0.25, 9, 1),
-    ("squeeze", 1, 9, 1),
-]
+SEEDS = range(5)
+HIGH_EFFORT = {(0.5, 1.5): 6, (0.15, 1.2): 6}
+"""By κ and the largest kick: an effort that takes no longer than the release's default."""
+
+
+def options_of(signal: str, kappa: float, degree: int, cap: float) -> list[object]:
+    where = BAND if signal == "displacement" else (-0.25, 0.5, "--range", -1, 1)
+    sizes = "--kappa", kappa, "--degree", degree, "--max-kick", cap
+    return ["--signal", signal, "--band", *where, *sizes, "--protocol", "free"]
 
 
 def rows() -> Iterator[list[object]]:
-    for number, (signal, kappa, degree, cap) in enumerate(CASES):
-        where = (
-            {"band": BAND} if signal == "displacement" else {"band": (-0.25, 0.5), "range": (-1, 1)}
-        )
-        paper = gq.compile(signal=signal, kappa=kappa, degree=degree, **where)
-        free, time = timed(gq.compile, paper.problem, protocol="free", max_kick=cap)
-        for folder in sys.argv[1:]:
-            free.save(Path(folder) / f"free-{number}.json")
-        errors = (
-            paper.p_err,
-            free.p_err,
-            free.baselines.vacuum_homodyne,
-            free.baselines.squeezed_homodyne,
-        )
+    on_cavity = (FREE_CASES[1], ["--device", "cavity"])
+    for number, (case, more) in enumerate([*((case, []) for case in FREE_CASES), on_cavity]):
+        kept = [part for f in sys.argv[1:] for part in ("-o", Path(f).resolve() / f"{number}.json")]
+        old = compiled(*options_of(*case), *more, commit=RELEASE)
+        new = compiled(*options_of(*case), *more, *kept)
+        signal, kappa, degree, cap = case
         yield [
-            signal,
-            f"{kappa:.3g}",
-            2 * degree,
-            f"{cap:.3g}",
-            *(f"{e:.4f}" for e in errors),
-            f"{time:.0f} s",
-        ]
+            signal + " on `cavity`" * bool(more), f"{kappa:.3g}", 2 * degree, f"{cap:.3g}",
+            f"{new.figures['p_err']:.4f}", f"{new.seconds:.1f} s", f"{new.megabytes:.0f} MB",
+            f"{old.figures['p_err']:.4f}", f"{old.seconds:.0f} s",
+            f"{old.seconds / new.seconds:.1f}",
+        ]  # fmt: skip
 
 
+def seeds() -> Iterator[list[object]]:
+    for case in FREE_CASES:
+        if effort := HIGH_EFFORT.get((case[1], case[3])):
+            runs = [compiled(*options_of(*case), "--effort", effort, "--seed", s) for s in SEEDS]
+            errors = [run.figures["p_err"] for run in runs]
+            yield [
+                case[1], case[3], effort, ", ".join(f"{error:.4f}" for error in errors),
+                f"{max(errors) / min(errors) - 1:.1%}", f"{max(r.seconds for r in runs):.0f} s",
+            ]  # fmt: skip
+
+
+compiled(*options_of(*FREE_CASES[0]), "--effort", 0.01, "--device", "cavity")  # Fills the cache.
 table(
-    "signal | κ | CD gates | largest kick | paper's circuit | free | vacuum homodyne | "
-    "squeezed homodyne | time",
+    "signal | κ | CD gates | largest kick | error | time | memory | 0.1.0: error | time | ratio",
     rows(),
 )
+table("κ | largest kick | effort | errors of five seeds | spread | longest time", seeds())

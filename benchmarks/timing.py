@@ -8,6 +8,17 @@ from typing import Any
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 BAND = ("-pi/(8*kappa)", "pi/(4*kappa)")
+FREE_CASES = [
+    ("displacement", 0.5, 7, 0.5),
+    ("displacement", 0.5, 9, 0.5),
+    ("displacement", 0.5, 9, 1.5),
+    ("displacement", 0.15, 13, 0.15),
+    ("displacement", 0.15, 13, 1.2),
+    ("displacement", 1 / 2048, 13, 1 / 2048),
+    ("quadratic", 0.25, 9, 1),
+    ("squeeze", 1, 9, 1),
+]
+"""The signal, κ, the degree and the largest kick."""
 
 
 def timed(

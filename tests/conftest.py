@@ -11,6 +11,8 @@ from hypothesis import HealthCheck, settings  # noqa: E402
 
 import gqspi_compile as gq  # noqa: E402
 from gqspi_compile.cli.main import status_of  # noqa: E402
+from gqspi_compile.signals import KINDS  # noqa: E402
+from gqspi_compile.simulation.compiled import ANNOUNCER  # noqa: E402
 
 from cases import EXAMPLES, PAPER_BAND  # noqa: E402
 
@@ -24,7 +26,19 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-Outcome = namedtuple("Outcome", "status out err")
+Finished = namedtuple("Finished", "status out err")
+
+# Whether a test is the first to need a kernel must not change what it finds on standard error.
+ANNOUNCER.announced = True
+
+
+@pytest.fixture(autouse=True)
+def only_the_shipped_signals():
+    """Forget a kind of signal that a test defines."""
+    shipped = dict(KINDS)
+    yield
+    for name in KINDS.keys() - shipped.keys():
+        del KINDS[name]
 
 
 @pytest.fixture
@@ -35,7 +49,7 @@ def cli(capsys, tmp_path, monkeypatch):
     def run(*arguments):
         capsys.readouterr()
         status = status_of([str(argument) for argument in arguments])
-        return Outcome(status, *capsys.readouterr())
+        return Finished(status, *capsys.readouterr())
 
     return run
 

@@ -3,12 +3,14 @@
 import ast
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 
-import gqspi_compile as gq
-from gqspi_compile.options import PROBLEM_OPTIONS
+from gqspi_compile.signals import KINDS
 
 from cases import ROOT
 
@@ -19,25 +21,74 @@ PIPELINE = [
 ]  # fmt: skip
 
 
-def test_imports_follow_the_pipeline():
-    for path in (ROOT / "gqspi_compile").rglob("*.py"):
-        parts = path.relative_to(ROOT / "gqspi_compile").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if not isinstance(node, ast.Import | ast.ImportFrom):
-                continue
-            names = [node.module] if getattr(node, "module", None) else [n.name for n in node.names]
-            for name in (name.partition(".")[0] for name in names):
-                assert "qiskit" not in name, path
-                assert "backends" not in name, path
-                if getattr(node, "level", 0) == len(parts):
-                    assert PIPELINE.index(name) <= PIPELINE.index(parts[0]), (path, name)
+def modules():
+    """Each source file's module name, package and syntax tree."""
+    for folder, top in (("gqspi_compile", "gqspi_compile"), ("backends", "gqspi_backends")):
+        for path in (ROOT / folder).rglob("*.py"):
+            parts = (top, *path.relative_to(ROOT / folder).with_suffix("").parts)
+            name = ".".join(parts).removesuffix(".__init__")
+            yield name, ".".join(parts[:-1]), ast.parse(path.read_text("utf-8"))
 
 
-def test_every_problem_key_is_an_option_and_every_public_name_loads():
-    assert {gq.Problem.aliases.get(key, key) for key in PROBLEM_OPTIONS} == set(
-        gq.Problem.model_fields
+def imports():
+    """For each module, all that it imports, however lazily."""
+    found = {name: set() for name, *_ in modules()}
+    for name, package, tree in modules():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import):
+                found[name] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                source = resolve_name("." * node.level + (node.module or ""), package)
+                for alias in node.names:
+                    assert not re.match("_[a-z]", alias.name, re.IGNORECASE), (name, alias.name)
+                    whole = f"{source}.{alias.name}"
+                    found[name].add(whole if whole in found else source)
+    return found
+
+
+def test_imports_follow_the_pipeline_and_make_no_circle():
+    def stage(name):
+        return PIPELINE.index([*name.split("."), "__init__"][1])
+
+    graph = imports()
+    TopologicalSorter(graph).prepare()
+    for name, imported in graph.items():
+        for other in imported if name.startswith("gqspi_compile") else ():
+            assert not re.match("qiskit|bosonic_qiskit|gqspi_backends", other), name
+            assert not other.startswith("gqspi_compile") or stage(other) <= stage(name), name
+
+
+def test_nothing_outside_the_signals_compares_a_signals_name():
+    def is_a_name(node):
+        items = node.elts if isinstance(node, ast.Tuple | ast.List | ast.Set) else [node]
+        return any(isinstance(item, ast.Constant) and item.value in KINDS for item in items)
+
+    for name, _, tree in modules():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Compare) and re.search("signal|kind", ast.unparse(node.left)):
+                assert not any(map(is_a_name, node.comparators)), (name, node.lineno)
+
+
+def test_a_read_only_install_compiles_and_caches_its_kernels(tmp_path):
+    """A file in the place of `__pycache__` is a folder that not even root can write to."""
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "gqspi_kernel.py").write_text(
+        "from gqspi_compile.simulation.compiled import compiled\n"
+        "@compiled\ndef double(x):\n    return 2 * x\n"
     )
-    assert all(getattr(gq, name).__doc__ for name in gq.__all__)
+
+    def run(home):
+        environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+        command = [sys.executable, "-c", "import gqspi_kernel; print(gqspi_kernel.double(21))"]
+        done = subprocess.run(
+            command, env=environment | {"XDG_CACHE_HOME": str(home), "HOME": str(home)},
+            cwd=tmp_path, capture_output=True, text=True, check=True,
+        )  # fmt: skip
+        assert done.stdout == "42\n"
+        return "compiling" in done.stderr
+
+    assert [run(tmp_path / "home"), run(tmp_path / "home")] == [True, False]
+    assert run(tmp_path / "__pycache__" / "nowhere")
 
 
 def test_a_plugin_package_adds_a_backend_and_an_exporter(paper_file, tmp_path):

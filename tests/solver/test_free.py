@@ -1,9 +1,19 @@
 """The free protocol."""
 
+import itertools
+
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import rosen, rosen_der
 
 import gqspi_compile as gq
-from gqspi_compile.solver.search import tournament
+from gqspi_compile.solver.families.edits import crossed, mutant
+from gqspi_compile.solver.families.free_starts import FreeStarts
+from gqspi_compile.solver.search import free as search
+from gqspi_compile.solver.search.bfgs import dense
+from gqspi_compile.workers import in_parallel
 
 from cases import NONLINEAR, PAPER_BAND, SMALL
 from oracles import dense_p_inside
@@ -48,13 +58,70 @@ def test_a_free_design_compiles_against_noise():
 
 
 def test_ctrl_c_keeps_the_best_design_so_far(free, monkeypatch):
-    def cut_short(improve, field, iterations, parallel):
-        for done, candidate in enumerate(list(field)):
-            if parallel and done == 2:
-                raise KeyboardInterrupt
-            yield improve(candidate, iterations)
+    batches = itertools.count()
 
-    monkeypatch.setattr(tournament, "_each", cut_short)
+    def cut_short(function, calls):
+        if next(batches) == 1:
+            raise KeyboardInterrupt
+        return in_parallel(function, calls)
+
+    monkeypatch.setattr(search, "in_parallel", cut_short)
     with pytest.warns(gq.GqspiWarning, match="interrupted"):
         design = gq.compile(free.problem)
+    assert (design.status, design.method) == ("interrupted", free.method)
     assert free.p_err <= design.p_err <= gq.compile(free.problem, protocol="gqspi").p_err
+
+
+def test_two_free_kicks_do_not_lose_to_the_papers_circuit():
+    paper = gq.compile(band=PAPER_BAND, kappa=0.3, degree=1)
+    assert gq.compile(paper.problem, protocol="free", effort=0.05).p_err <= paper.p_err + 1e-6
+
+
+def test_the_deepest_free_circuit_compiles():
+    design = gq.compile(band=PAPER_BAND, kappa=SMALL, degree=50, protocol="free", effort=0.01)
+    assert len(design.circuit.kicks) == 100
+    assert design.p_err == pytest.approx(0.005434, rel=0.01)  # The bound at degree 100.
+
+
+@pytest.mark.parametrize(
+    ("options", "published"),
+    [
+        ({"prior": "values:0,0.3", "band": (0.1, 1), "degree": 9, "max_kick": 2}, 0.01),
+        ({"range": (0, 2.5), "band": (0.5, 1.5), "degree": 7, "max_kick": 1.5}, 0.2230),
+    ],
+)
+def test_signals_of_unknown_phase_reach_the_reference_errors(options, published):
+    assert gq.compile(signal="complex", effort=0.2, **options).p_err < published
+
+
+@given(st.integers(0, 2**32), st.integers(1, 5))
+def test_edits_keep_the_count_the_cap_and_a_kick_after_the_signal(seed, degree):
+    rng, problem = np.random.default_rng(seed), gq.Problem(band=(0, 1), kappa=0.4, degree=degree)
+    first, second = (FreeStarts(problem, 0.4).mirrored(2 * degree, rng) for _ in range(2))
+    for _ in range(6):
+        first, second = mutant(second, rng), crossed(first, second, rng)
+        for layers in (one.family.layers(one.params) for one in (first, second)):
+            assert 0 <= layers.split < len(layers.alphas) == 2 * degree
+            assert np.sqrt(2) * np.abs(layers.alphas).max() <= 0.4 * (1 + 1e-12)
+
+
+def test_bfgs_finds_rosenbrocks_minimum_on_a_bound():
+    """With x at most 0.5 the minimum of 1 + the function is at (0.5, 0.25). z is held."""
+
+    def function(point):
+        return 1 + rosen(point[:2]) / 100, lambda: np.append(rosen_der(point[:2]) / 100, 1.0)
+
+    bounds = np.array([-2, -np.inf, 0.7]), np.array([0.5, np.inf, 0.7])
+    point, learned = dense(function, np.array([-1.2, 1, 0.7]), bounds, 8, None)
+    point, _ = dense(function, point, bounds, 200, learned)
+    assert point == pytest.approx([0.5, 0.25, 0.7], abs=1e-4)
+
+
+def test_a_dask_cluster_finds_the_same_design(free):
+    from distributed import LocalCluster
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster:
+        design = gq.compile(free.problem, scheduler=cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks > 10
+    assert design.circuit == free.circuit

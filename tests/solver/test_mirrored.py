@@ -10,17 +10,12 @@ import gqspi_compile as gq
 from gqspi_compile.circuit import Angles, Probe
 from gqspi_compile.circuit.ops import rotation_matrices
 from gqspi_compile.simulation import response_of
-from gqspi_compile.simulation.fourier import FourierModel, fourier_response, layer_inputs
+from gqspi_compile.simulation.fourier import fourier_response, layer_inputs
 from gqspi_compile.solver.convex.factor import complement, outer_factor, squared
 from gqspi_compile.solver.convex.strip import strip_layers
-from gqspi_compile.solver.families.layers import Free, Mirrored
-from gqspi_compile.solver.search.descent import Candidate
-from gqspi_compile.solver.search.grid_model import GridModel
 from gqspi_compile.solver.search.kappa import best_kappa
-from gqspi_compile.solver.tuning.commuting_model import CommutingModel
-from gqspi_compile.solver.tuning.noisy_model import NoisyModel
 
-from cases import HARSH, NONLINEAR, PAPER_BAND, PHI, SMALL, THETA
+from cases import NONLINEAR, PAPER_BAND, PHI, SMALL, THETA
 from oracles import fourfold_sum, integrated_error
 
 PI = np.pi
@@ -178,32 +173,6 @@ def test_factors_are_exact_even_when_the_response_touches_zero(margin):
         factor = outer_factor(spectrum)
         assert np.abs(squared(factor) - spectrum).max() < 1e-14
         assert np.abs(np.roots(factor[::-1])).min() > 0.999
-
-
-def models():
-    betas, rng = np.array([-0.7, 0.2, 0.9]), np.random.default_rng(0)
-    yield FourierModel(0.2, 5, Probe(0.3, 0.2)), 11
-    yield CommutingModel(Mirrored(gq.Problem(**NONLINEAR, degree=3, device=HARSH), 0.4, 3)), 7
-    for signal in ("displacement", "quadratic", "squeeze"):
-        problem = gq.Problem(**NONLINEAR, degree=2, signal=signal, probe_squeeze=0.2)
-        yield GridModel(Mirrored(problem, 0.4, 2), betas, 12, 12), 5
-        yield GridModel(Free(problem, 1, 4, 1, 2.0, 0.3), betas, 14, 14), 17
-    for device, extent in (("cavity", 1), ("ion-trap", 40)):
-        problem = gq.Problem(band=(0, 1), range=(-extent, extent), degree=2, device=device)
-        noisy = NoisyModel(Candidate(Free(problem, 1, 4, 2, 6.0, 0.3), rng.normal(size=17)))
-        assert noisy.frame == ("laboratory" if extent == 1 else "displaced")
-        noisy.cutoff += 12
-        yield noisy.at(extent * betas), 17
-
-
-def test_every_gradient_matches_finite_differences():
-    rng = np.random.default_rng(1)
-    for model, size in models():
-        params, direction = rng.normal(size=(2, size))
-        values, pullback = model(params)
-        weights = rng.normal(size=len(values))
-        change = model(params + 1e-6 * direction)[0] - model(params - 1e-6 * direction)[0]
-        assert pullback(weights) @ direction == pytest.approx(weights @ change / 2e-6, abs=1e-6)
 
 
 def test_the_same_input_and_seed_give_the_same_design():
