@@ -12,8 +12,6 @@ from .priors import Interval
 from .statement import Statement
 from .truth import bulk, draw, is_inside, is_scored, mass, mass_below, segments, with_noise
 
-regions = segments
-
 __all__ = [
     "Errors", "Points", "bulk", "draw", "is_inside", "is_scored", "mass", "mass_below", "segments",
     "size_rules", "with_noise",

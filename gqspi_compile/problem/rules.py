@@ -6,7 +6,6 @@ import numpy as np
 
 from ..files.schema import FieldError
 from ..options import MAX_DEGREE
-from ..signals import KINDS
 from .priors import Gaussian, Uniform, UniformArea
 from .regions import Traced
 from .statement import Statement
@@ -20,7 +19,6 @@ MAX_SIMULATED_OSCILLATIONS = 1000
 """Where each value is simulated gate by gate."""
 MAX_RADIAL_OSCILLATIONS = 250
 """From the origin to the rim of a complex signal's range. The points grow as its square."""
-MAX_NONLINEAR_BETA = {name: kind.limit for name, kind in KINDS.items() if not kind.translates}
 
 _NOISE_SDS = 7
 """The signal's noise is taken to reach this many standard deviations."""
