@@ -8,6 +8,9 @@ from abc import ABC, abstractmethod
 Rows = list[tuple[str, str]]
 Sections = list[tuple[str, Rows]]
 
+_SHARED_LABEL_WIDTH = 20
+"""Sections whose labels are no longer than this line their texts up."""
+
 _NARROWEST_COLUMN = 24
 """With less room than this for a row's text, the terminal's own line breaks read better."""
 
@@ -32,10 +35,11 @@ def as_table(headline: str, rows: Rows) -> str:
 
 
 def as_text(sections: Sections) -> str:
-    """Each section under its heading, with the texts of all in one column."""
-    width = max((len(label) for _, rows in sections for label, _ in rows), default=0)
-    lines = []
-    for heading, rows in sections:
+    """Each section under its heading. One with long labels does not widen the others."""
+    widths = [max((len(label) for label, _ in rows), default=0) for _, rows in sections]
+    shared, lines = min(max(widths), _SHARED_LABEL_WIDTH), []
+    for (heading, rows), own in zip(sections, widths, strict=True):
+        width = max(own, shared)
         lines += [heading, *(f"  {label:<{width}}  {text}" for label, text in rows)]
     return "\n".join(lines)
 

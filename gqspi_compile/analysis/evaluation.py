@@ -37,6 +37,9 @@ _PHYSICS = frozenset({"problem", "circuit", "angles"})
 
 _PREDICTIONS = ("ideal_prediction", "prediction", "executed", "resources")
 
+_SLOW_FIGURES = ("error_budget", "calibration_costs", "nominal_p_err")
+"""Through a device's pulses, these take some twenty simulations where `p_err` takes one."""
+
 
 @cache
 def installed_versions() -> str:
@@ -231,3 +234,13 @@ class Evaluation:
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+
+def slow_figures_of(design: Evaluation) -> dict[str, Any]:
+    """Those of the slow figures that have been computed, by name."""
+    return {name: vars(design)[name] for name in _SLOW_FIGURES if name in vars(design)}
+
+
+def recall_slow_figures(design: Evaluation, figures: Mapping[str, Any]) -> None:
+    """Give a design the slow figures that were computed for it before."""
+    vars(design).update({name: figures[name] for name in _SLOW_FIGURES if name in figures})

@@ -24,6 +24,15 @@ _ALIASED_SHARE = 0.05
 
 _ALIASING_CELLS = 20_000
 
+_ROOM_TO_GAIN = 1.25
+"""A cost this many times the limit for its photons leaves room for a better circuit."""
+
+_DEEPEST_COMPARED = 13
+"""Free kicks were compared with the paper's circuit up to this degree. See docs/designs.md."""
+
+_MOSTLY_IDEAL = 0.7
+"""Where ideal gates make less than this share of the cost, it is the noise that matters."""
+
 
 def notes(design: Evaluation) -> Iterator[str]:
     """Sentences on how good the design is. The last names a rival that beats it, if one does."""
@@ -54,6 +63,8 @@ def qualifications(design: Evaluation) -> Iterator[str]:
         yield "These gates were found for other conditions. Compiling again may do better."
     if design.status == "interrupted":
         yield "The search was interrupted. Its figures hold, but a full search may do better."
+    if _best_would_gain(design):
+        yield "Try --protocol best: with free kicks, such an error usually falls by a fifth or more."
     device = problem.device
     if device is not None and device.entangler == "ecd" and not device.has_pulses:
         yield (
@@ -61,6 +72,26 @@ def qualifications(design: Evaluation) -> Iterator[str]:
             "To include them, add chi, max_displacement, displacement_time and sample_time to "
             "the device, or start from the preset cavity-33khz."
         )
+
+
+def _best_would_gain(design: Evaluation) -> bool:
+    """Whether the design is like those that free kicks were measured to beat clearly."""
+    problem = design.problem
+    wants_the_papers = (
+        problem.theta is not None
+        or problem.offset != "auto"
+        or problem.method != "convex"
+        or problem.dephasing_mode == "mirrored"
+    )
+    if design.angles is None or design.alternatives or wants_the_papers:
+        return False
+    if not 1 < design.degree <= _DEEPEST_COMPARED or guessing_caution(design) is not None:
+        return False
+    if design.ideal_prediction.errors.cost(problem) < _MOSTLY_IDEAL * design.cost:
+        return False
+    limits = (design.limits.quantum.cost, design.limits.own_probe.cost)
+    limit = next((cost for cost in limits if cost is not None), None)
+    return limit is not None and design.cost > _ROOM_TO_GAIN * limit + 1e-3
 
 
 def cautions(design: Evaluation) -> Iterator[str]:

@@ -112,7 +112,7 @@ def _limits(design: Evaluation) -> Rows:
     for label, what, value, bound in bounds:
         if bound is not None:
             gap = f"the {what} is {gap_text(value, bound)} above it"
-            table.append((label, f"{figure(bound)} (proven; {gap})"))
+            table.append((label, f"{figure(bound)} (proven for this protocol; {gap})"))
     photons = f"{design.resources.probe_photons:.3g} photons"
     for label, limit, meaning in (
         ("this probe", design.limits.own_probe, "under the best measurement there is (Helstrom)"),

@@ -37,7 +37,7 @@ def compile_command(
 
     Options override the file's keys. Given a design file, compile its problem again.
     """
-    from ..design import compile
+    from ..design import compile, stored_analysis
     from ..files.source import split_source
 
     if output is not None:
@@ -49,7 +49,12 @@ def compile_command(
     # Before anything else can fail: the compile may have taken minutes.
     if output is not None:
         design.save(output)
-    show_design(design, several, as_json)
+    try:
+        show_design(design, several, as_json)
+    finally:
+        # Now with the slow figures of the summary, so that `gqspi show` need not wait for them.
+        if output is not None and stored_analysis.to_plain(design):
+            design.save(output)
 
 
 def _problem(path: str | None, options: dict[str, Any]) -> Problem:

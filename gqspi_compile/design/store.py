@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
-from ..analysis.evaluation import Alternative, Evaluation, Status
+from ..analysis.evaluation import Alternative, Evaluation, Status, installed_versions
 from ..errors import InputError, one_line, quote
 from ..files.atomic import write_atomically
 from ..files.schema import Record, named, real, whole
@@ -19,7 +19,7 @@ from ..problem.problem import stored_names_a_file
 from ..problem.rules import degree_limit
 from ..progress import doing
 from ..solver.families.family import probe_of
-from . import stored_figures, stored_gates, version_1
+from . import stored_analysis, stored_figures, stored_gates, version_1
 
 Built = TypeVar("Built", bound=Evaluation)
 
@@ -57,6 +57,7 @@ class _Stored(Record):
     status: Status | None = None
     versions: str = Field(max_length=500)
     alternatives: list[dict[str, Any]] = Field([], max_length=1000)
+    analysis: dict[str, Any] | None = None
     checksum: str | None = None
     problem: dict[str, Any]
     request: dict[str, Any] | None = None
@@ -78,6 +79,9 @@ def read(build: type[Built], path: PathLike) -> Built:
             )
             design = _rebuilt(build, stored)
             _confirm(design, stored, content)
+            # Other software may budget otherwise, and then the figures are computed again.
+            if stored.analysis and stored.checksum and stored.versions == installed_versions():
+                stored_analysis.recall(design, stored.analysis)
         except InputError as error:
             raise InputError(f"{name}: the design file is damaged: {error}") from None
     return design
@@ -87,6 +91,8 @@ def _content(design: Evaluation) -> dict[str, Any]:
     figures = {name: getattr(design, name) for name in stored_figures.FIGURES}
     if design.alternatives:
         figures["alternatives"] = [asdict(tried) for tried in design.alternatives]
+    if design.versions == installed_versions() and (analysis := stored_analysis.to_plain(design)):
+        figures["analysis"] = analysis
     problem = design.problem.to_dict()
     content = {
         "format": FORMAT,

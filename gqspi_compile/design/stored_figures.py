@@ -20,7 +20,7 @@ FIGURES = (
 )  # fmt: skip
 """Each is a key of the file and an attribute of the design."""
 
-_SUMMED = (*FIGURES, "alternatives")
+_SUMMED = (*FIGURES, "alternatives", "analysis")
 
 _IDEAL_TOLERANCE = 1e-7
 _NOISY_TOLERANCE = 2e-5
