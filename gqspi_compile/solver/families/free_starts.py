@@ -24,6 +24,8 @@ from .free import Free
 
 _READER_KICKS = np.linspace(0.7, 1.6, 7)
 """The kicks tried for a reader, as multiples of that whose period fits the range."""
+_READER_MARGIN = 1e-5
+"""The reader stays this far within 0 and 1, so that it can be factored. It adds as much error."""
 _READER_BLUR = 0.5
 """The width in x that a reader expects of the probe: somewhat squeezed."""
 _SHAPING_TILTS = (0.15, 0.5, 1.0)
@@ -68,7 +70,7 @@ class FreeStarts:
             folded = objective.folded(-2 * kick * at_nodes, degree).blurred(2 * kick * _READER_BLUR)
             optima[kick] = optimum(folded, degree, density=32, tolerance=1e-3)
         kick = min(optima, key=lambda kick: optima[kick].bound)
-        factors = realise.Factors(realise.inside_bounds(optima[kick].spectrum, 1e-4))
+        factors = realise.Factors(realise.inside_bounds(optima[kick].spectrum, _READER_MARGIN))
         return kick, np.array(list(factors.angles(0.0)))
 
     def with_reader(self, count: int, split: int, rng: np.random.Generator) -> Candidate:

@@ -5,7 +5,7 @@ candidate before a round of descent, and again to judge what the round returns.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -57,7 +57,7 @@ class Heat(NamedTuple):
     bar: float = math.inf
 
 
-def race(candidate: Candidate, heats: Sequence[Heat], fit: Fit) -> Candidate:
+def race(candidate: Candidate, heats: Iterable[Heat], fit: Fit) -> Candidate:
     """Descend heat by heat. The cost returned is always from a model fitted to that very point."""
 
     def on_fitted(start: Candidate) -> tuple[Candidate, Model, Objective]:
