@@ -43,7 +43,9 @@ def jump_rates(device):
     }
 
 
-def mesolve_p_zero(waves, device, signal, cutoff, *, displaced, probe=None, detunings=(0, 0), tolerance=1e-9):
+def mesolve_p_zero(
+    waves, device, signal, cutoff, *, displaced, probe=None, detunings=(0, 0), tolerance=1e-10
+):
     """The chance of |0⟩ for one signal, which is an operator on `cutoff` levels.
 
     In the laboratory's frame, or in the one displaced by −i∫ε. Time is counted in samples.

@@ -56,6 +56,7 @@ class Device(Record):
         qubit_thermal: The qubit's steady population of 1.
         oscillator_full_scale: The drive ε/2π at the generator's full output.
         qubit_full_scale: The drive Ω/2π at full output, which is half the Rabi frequency.
+        misspelt: Any other key is refused, with the nearest known one.
 
     >>> device = gq.Device(entangler_time="300 ns", rotation_time="20 ns", qubit_t1="50 us")
     >>> device.rotation_time
@@ -209,8 +210,8 @@ class Device(Record):
             changes: Any keys of `Device`. None leaves a key out.
 
         >>> device = gq.Device.load("cavity")
-        >>> device.replace(qubit_t1=2 * device.qubit_t1, qubit_t2=None).qubit_t1
-        0.00059
+        >>> device.replace(heating_rate=2 * device.heating_rate, qubit_t2=None).heating_rate
+        20.0
         """
         return type(self)(**{**self.to_dict(), **changes})
 

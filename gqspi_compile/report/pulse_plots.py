@@ -30,7 +30,7 @@ def plot_drives(design: Design, axes: Axes | None = None) -> Axes:
         design: A design for a device with pulses.
         axes: Where to draw. By default, a new figure.
 
-    >>> design = gq.compile(band=(-0.8, 1.6), kappa=0.5, degree=1).under(device="cavity-33khz")
+    >>> design = gq.compile(band=(-0.8, 1.6), kappa=0.5, degree=2).under(device="cavity-33khz")
     >>> plot_drives(design).get_xlabel()
     'time (µs)'
     """
@@ -69,7 +69,7 @@ def plot_paths(design: Design, axes: Axes | None = None) -> Axes:
         design: A design for a device with pulses.
         axes: Where to draw. By default, a new figure.
 
-    >>> design = gq.compile(band=(-0.8, 1.6), kappa=0.5, degree=1).under(device="cavity-33khz")
+    >>> design = gq.compile(band=(-0.8, 1.6), kappa=0.5, degree=2).under(device="cavity-33khz")
     >>> plot_paths(design).get_ylabel()
     'amplitude along the kick'
     """

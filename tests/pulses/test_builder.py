@@ -96,7 +96,16 @@ def test_a_squeezed_probe_is_turned_with_the_frame():
         [ECD(1), SIGNAL, Pulse(3, 1), ECD(1j), Pulse(1, 2)],
         [Pulse(1, 0), ECD(0j), Pulse(2, 1), ECD(1e-12), SIGNAL, ECD(1e-5j), Pulse(1, 2)],
         [Pulse(2, 0), ECD(1j), Pulse(np.pi, 0.3), ECD(1j), SIGNAL, ECD(2j), Pulse(1, 2)],
-        [Pulse(1, 0), ECD(1j), Pulse(-2, 1), PhaseZ(0.7), SIGNAL, Pulse(7, 1), ECD(1j), Pulse(1, 2)],
+        [
+            Pulse(1, 0),
+            ECD(1j),
+            Pulse(-2, 1),
+            PhaseZ(0.7),
+            SIGNAL,
+            Pulse(7, 1),
+            ECD(1j),
+            Pulse(1, 2),
+        ],
     ],
 )
 @pytest.mark.parametrize("signal_time", ["0 ns", "30 ns", "2 us"])

@@ -57,7 +57,7 @@ def test_a_mixed_probe_and_wrong_drives_agree_with_qutip():
 
 @pytest.mark.parametrize("name", ["cavity-33khz", "cavity-15khz"])
 def test_the_presets_agree_with_qutip_at_a_large_displacement(name):
-    device = gq.Device.load(name, sample_time="2 ns")
+    device = gq.Device.load(name, sample_time="4 ns")
     circuit = random_circuit(3, 2, 0.6, displacement=30, device=device)
     waves = build_waveforms(circuit, device)
     assert waves.displacements.max() > 25
@@ -91,7 +91,9 @@ def test_only_the_displacement_makes_dephasing_grow():
     clean = replace(Conditions.of(device), rates=Rates())
     dephased = replace(clean, rates=Rates(dephasing=100.0))
     unmoved = replace(dephased, displaced_dephasing=False)
-    none, some, full = (WaveformResponse(circuit, -1, 1, c)(values) for c in (clean, unmoved, dephased))
+    none, some, full = (
+        WaveformResponse(circuit, -1, 1, c)(values) for c in (clean, unmoved, dephased)
+    )
     assert 0 < 50 * np.abs(some - none).max() < np.abs(full - none).max()
 
 

@@ -144,12 +144,17 @@ def _assembled(
         for n in range(max(0, m - reach), min(cutoff, m + reach + 1)):
             real, imag = total[0, n + 2, m], total[1, n + 2, m]
             if abs(real) + abs(imag) > _NEGLIGIBLE:
-                result[m, n], width = factor * rights[n] * complex(real, imag), max(width, abs(m - n))
+                result[m, n], width = (
+                    factor * rights[n] * complex(real, imag),
+                    max(width, abs(m - n)),
+                )
     return result, width
 
 
 @subroutine
-def _next_term(bands: Complexes, factor: complex, term: Reals, out: Reals, total: Reals, reach: int) -> float:
+def _next_term(
+    bands: Complexes, factor: complex, term: Reals, out: Reals, total: Reals, reach: int
+) -> float:
     """Sets `out` to factor·bands·term, adds it to `total`, and gives its squared norm."""
     cutoff, norm = term.shape[2], 0.0
     for m in range(cutoff):

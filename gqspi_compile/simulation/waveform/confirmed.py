@@ -18,6 +18,7 @@ from .evolution import Resolution, p_zero
 MAX_CUTOFF = 500
 """Time grows as its cube: at this size, a circuit of twenty gates takes a minute or two."""
 MAX_FINENESS = 6
+"""From here on runs alternate with the fineness below, so that each pair still differs in it."""
 TOLERANCE = 5e-5
 """Between two runs. The finer, which is the one reported, then errs by about 1e-5 or less."""
 _TAIL = 1e-6
@@ -107,10 +108,13 @@ def _wider(levels: int, factor: float) -> int:
 
 def _refined(resolution: Resolution) -> Resolution:
     before, after, fineness = resolution
-    if fineness >= MAX_FINENESS or after > _wider(MAX_CUTOFF, _GROWTH):
+    if after > _wider(MAX_CUTOFF, _GROWTH):
         raise InputError(
             f"the response through the pulses has not converged at {after} Fock levels; the noise "
             "is too strong for these displacements, so lower max_displacement, the heating, the "
             "dephasing or the range"
         )
-    return Resolution(_wider(before, _GROWTH), _wider(after, _GROWTH), fineness + 1)
+    # If two rounds were not enough, noise has spread the state far past the ideal one.
+    growth = _GROWTH if fineness < 2 else _GROWTH**2
+    fineness += 1 if fineness < MAX_FINENESS else -1
+    return Resolution(_wider(before, growth), _wider(after, growth), fineness)

@@ -86,8 +86,15 @@ class Schedule:
         of_oscillator = (rates.loss + rates.heating + rates.dephasing) * time
         commutes = of_oscillator * (self._conditions.chi * time) ** 2 < _COMMUTING
         half_turns = 2 * np.abs(self.qubit[first:last]).sum() * self.dt / math.pi
-        strength = ((rates.qubit_errors * time + of_oscillator * (not commutes)) / _WEAK_DOSE) ** 0.25
-        nodes, weights = _gauss(self._nodes(strength * (1.5 + 3 * half_turns)) | 1)
+        strength = (
+            (rates.qubit_errors * time + of_oscillator * (not commutes)) / _WEAK_DOSE
+        ) ** 0.25
+        count, samples = self._nodes(strength * (1.5 + 3 * half_turns)) | 1, last - first
+        # Nodes about as dense as the samples would beat against the steps of the drive.
+        is_dense = 3 * count > 2 * samples
+        nodes, weights = (
+            _by_sample(1 + math.ceil(count / samples), samples) if is_dense else _gauss(count)
+        )
         edges = [float(first), *(first + (last - first) * nodes).tolist(), float(last)]
         for number, span in enumerate(pairwise(edges)):
             yield Spin(span)
@@ -137,20 +144,27 @@ def _gauss(count: int) -> tuple[Reals, Reals]:
     return (nodes + 1) / 2, weights / 2
 
 
+def _by_sample(count: int, samples: int) -> tuple[Reals, Reals]:
+    """Nodes and weights on [0, 1], with a Gauss rule of this count within each sample."""
+    nodes, weights = _gauss(count)
+    return (np.arange(samples)[:, None] + nodes).ravel() / samples, np.tile(
+        weights, samples
+    ) / samples
+
+
 def _moments(centre: Complexes, angles: Reals) -> Reals:
     """Each node's share of the means of α and α², as [node, power], by its Lagrange polynomial.
 
     α is taken along the node's own direction. Its ramps are too sharp for the nodes to sample.
     """
     samples, count = len(centre) - 1, len(angles)
-    inner, inner_weights = _gauss(2 + 4 * count // samples)
-    times = (np.arange(samples)[:, None] + inner).ravel() / samples
+    times, lengths = _by_sample(2 + 4 * count // samples, samples)
     alphas = np.interp(times, np.linspace(0, 1, samples + 1), centre)
     nodes, weights = _gauss(count)
     series = legendre.legvander(2 * nodes - 1, count - 1) * (2 * np.arange(count) + 1)
     lagrange = weights[:, None] * series @ legendre.legvander(2 * times - 1, count - 1).T
     along = np.outer(np.exp(-1j * angles), alphas).real
-    shares = lagrange * np.tile(inner_weights, samples) / samples * along
+    shares = lagrange * lengths * along
     return np.stack([shares.sum(1), (shares * along).sum(1)], 1)
 
 
