@@ -1,4 +1,4 @@
-"""Priors, signal noise, costs, probes, several shots, baselines and the compiler's choices."""
+"""The oscillator's stray turn at each gate: fixed, listed or drawn."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Passes, noise, and compiling for a device."""
+"""Each pass keeps the response, and lowering ends in a device's native gates."""
 
 import numpy as np
 import pytest
@@ -17,8 +17,11 @@ from gqspi_compile.circuit import (
     Pulse,
     Rotate,
     Signal,
+    Timed,
     Turn,
 )
+from gqspi_compile.circuit.ops import pulse_form
+from gqspi_compile.pulses import build_waveforms
 from gqspi_compile.simulation import response_of
 
 BETAS = np.array([-0.9, 0.2, 0.7])
@@ -85,3 +88,36 @@ def test_a_known_turn_is_compensated_outright(kicked):
     assert kicked.under(device=INSTANT, dephasing=0.2).p_err == pytest.approx(
         kicked.p_err, abs=1e-10
     )
+
+
+@pytest.mark.parametrize("entangler", ["cd-z", "cd-x", "ecd"])
+def test_a_device_turns_between_every_two_gates_and_by_half_beside_the_signal(entangler):
+    device = gq.Device(**INSTANT, entangler=entangler, turn_per_gate="0.3 rad")
+    logical = Circuit((CD(0.2), CD(0.2), Signal("displacement"), CD(0.2), CD(0.2), Measure()))
+    kicks = [
+        op.b if isinstance(op, ECD) else op.alpha
+        for op in passes.lower(logical, device).ops
+        if isinstance(op, CD | ECD)
+    ]
+    assert np.angle(kicks) == pytest.approx([0.45, 0.15, -0.15, -0.45])
+
+
+def test_every_pass_carries_a_gates_displacement():
+    logical = Circuit((CD(3.0, "x", 12.0), Signal("displacement"), CD(0.3j), Measure()))
+    problem = gq.Problem(band=(0, 1), kappa=0.5, degree=1, device="cavity-33khz", dephasing=0.1)
+    executed = passes.as_run(logical, problem)
+    *chosen, default = (op.displacement for op in executed.gates if isinstance(op, ECD))
+    assert chosen == [12.0, 12.0]
+    assert 0 < default <= 30
+    assert executed.pulsed_on == problem.device
+    gates = sum(op.decay.loss for op in executed.ops if isinstance(op, Timed)) * 631e-6
+    played = build_waveforms(executed, problem.device).duration
+    assert gates == pytest.approx(played, rel=0.06)
+
+
+@given(st.builds(Rotate, angles, angles, angles))
+def test_any_rotation_is_one_pulse_and_a_turn_about_z(rotation):
+    angle, axis, z = map(float, pulse_form(rotation.matrix))
+    product = PhaseZ(z).matrix @ Pulse(angle, axis).matrix
+    assert 0 <= angle <= np.pi
+    assert abs(np.vdot(product, rotation.matrix)) == pytest.approx(2, abs=1e-12)

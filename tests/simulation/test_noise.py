@@ -1,7 +1,8 @@
-"""Passes, noise, and compiling for a device."""
+"""Decay, against closed forms and against other simulators."""
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import gqspi_compile as gq
 from gqspi_compile import passes
@@ -14,8 +15,11 @@ from gqspi_compile.circuit import (
 )
 from gqspi_compile.circuit.ops import FLIP, HADAMARD
 from gqspi_compile.runner.plugins import prepare
-from gqspi_compile.simulation.noisy.channels import ladder_kraus, with_merged_decay
-from gqspi_compile.simulation.noisy.density import Evolution
+from gqspi_compile.signals import kind_of
+from gqspi_compile.simulation import fock, response_of
+from gqspi_compile.simulation.noisy import overlap
+from gqspi_compile.simulation.noisy.channels import ladder_kraus
+from gqspi_compile.simulation.noisy.response import NoisyResponse, evolution_of
 
 from cases import HARSH, random_circuit, vector_design
 
@@ -84,8 +88,7 @@ def test_three_simulators_agree_under_harsh_noise(entangler, signal):
 def test_the_displaced_frame_stays_right_under_noise():
     noisy = vector_design(device=HARSH).executed
     frames = [
-        Evolution(with_merged_decay(noisy), noisy.probe, f, 70).p_zero(np.array([-5.0, 3.0]))[0]
-        for f in ("laboratory", "displaced")
+        evolution_of(noisy, f, 70)(np.array([-5.0, 3.0])) for f in ("laboratory", "displaced")
     ]
     assert frames[0] == pytest.approx(frames[1], abs=1e-7)
 
@@ -119,3 +122,45 @@ def test_noise_during_gates_is_the_limit_of_noise_between_thin_slices():
 
     during = at(1, "during")
     assert (at(1, "between") - during) / (at(4, "between") - during) == pytest.approx(16, rel=0.1)
+
+
+def test_a_qubit_that_jumps_both_ways_settles_at_its_thermal_population():
+    decay, signal = Decay(relaxation=0.6, excitation=0.2), Signal("displacement")
+    for start, initial in (((), 0), ((FLIP,), 1)):
+        excited = 0.25 + (initial - 0.25) * np.exp(-0.8)
+        circuit = Circuit((*start, signal, decay, Measure()), inside=1)
+        assert response_of(circuit, 0, 0)(np.zeros(1)) == pytest.approx(excited)
+    ramsey = Circuit((HADAMARD, signal, decay, HADAMARD, Measure()))
+    assert response_of(ramsey, 0, 0)(np.zeros(1)) == pytest.approx((1 + np.exp(-0.4)) / 2)
+
+
+@pytest.mark.parametrize("frame", ["laboratory", "displaced"])
+def test_a_complex_signal_under_noise_is_a_real_one_with_the_kicks_turned(frame):
+    device, alphas = gq.Device(**HARSH), np.array([0.5 + 0.7j, -0.9 + 0.7j, -0.3j, 0])
+    noisy = passes.add_noise(passes.lower(random_circuit(4, "complex"), device), device)
+    found = evolution_of(noisy, frame, 50)(alphas)
+    for alpha, chance in zip(alphas, found, strict=True):
+        turn = np.exp(-1j * np.angle(alpha))
+        ops = [CD(op.alpha * turn) if isinstance(op, CD) else op for op in random_circuit(4).ops]
+        real = passes.add_noise(passes.lower(Circuit(ops), device), device)
+        beta = -np.sqrt(2) * abs(alpha)
+        assert chance == pytest.approx(NoisyResponse(real, beta, beta)(np.array([beta])), abs=1e-6)
+
+
+@pytest.mark.parametrize("signal", ["displacement", "squeeze", "complex"])
+def test_the_overlap_is_the_trace_with_the_signals_exponential(signal, monkeypatch):
+    monkeypatch.setattr(overlap, "_CHUNK_ELEMENTS", 5000)
+    rng, kind, a = np.random.default_rng(0), kind_of(signal), fock.lowering(40)
+    state, effect = (rng.normal(size=(2, n, n, 2)) @ [1, 1j] for n in (4, 40))
+    state, effect = (part + part.conj().mT for part in (state, effect))
+    values = rng.uniform(-0.3, 0.3, 9) + (0.2j * rng.integers(-2, 3, 9) if kind.is_complex else 0)
+    expected = []
+    for value in values:
+        exponents = {
+            "displacement": value * (a - a.T) / np.sqrt(2),
+            "squeeze": value * (a @ a - a.T @ a.T) / 2,
+            "complex": value * a.T - np.conj(value) * a,
+        }
+        moved = expm(exponents[signal])[:, :4]
+        expected.append(np.vdot(effect, moved @ state @ moved.conj().T).real)
+    assert overlap.overlaps(kind, state, effect)(values) == pytest.approx(expected, abs=1e-9)

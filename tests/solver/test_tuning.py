@@ -1,48 +1,255 @@
-"""Passes, noise, and compiling for a device."""
+"""The optimiser's view of a device, and compiling for one."""
 
 import numpy as np
 import pytest
 
 import gqspi_compile as gq
 from gqspi_compile import passes
+from gqspi_compile.circuit import CD
 from gqspi_compile.simulation import response_of
-from gqspi_compile.solver.families.layers import Mirrored
-from gqspi_compile.solver.search.descent import Candidate
-from gqspi_compile.solver.tuning.commuting_model import CommutingModel
-from gqspi_compile.solver.tuning.noisy_model import NoisyModel
+from gqspi_compile.simulation.engine import Layers
+from gqspi_compile.simulation.staged.gates import read_gates
+from gqspi_compile.solver.families.family import Candidate
+from gqspi_compile.solver.families.free import Free
+from gqspi_compile.solver.families.mirrored import Mirrored
+from gqspi_compile.solver.search.descent import model_of
+from gqspi_compile.solver.tuning import device_engine
+from gqspi_compile.solver.tuning.binding import Binding, circuit_of
+from gqspi_compile.solver.tuning.commuting import CommutingEngine
+from gqspi_compile.solver.tuning.device_engine import Cutoffs, DeviceEngines, error_nodes
+from gqspi_compile.solver.tuning.driven import Driven
 
 from cases import HARSH, PAPER_BAND
 
 BETAS = np.array([-0.9, 0.2, 0.7])
+WEIGHTS = np.array([0.3, -1.0, 0.6])
 INSTANT = {"entangler_time": "0 s", "rotation_time": "0 s"}
+ENTANGLERS = ["cd-z", "cd-x", "ecd"]
+SPLITTING = {
+    **HARSH,
+    "max_kick": 0.5,
+    "entangler_time": [[0, "0.3 us"], [0.5, "1 us"]],
+    "turn_per_gate": "0.2 rad",
+}
+"""Harsh noise, real pulses, gate times that follow the kick, and a cap that splits some kicks."""
 
 
-def response(circuit, betas=BETAS):
-    return response_of(circuit, betas.min(), betas.max())(betas)
+def response(circuit, values=BETAS):
+    ends = (0, np.abs(values).max()) if np.iscomplexobj(values) else (values.min(), values.max())
+    return response_of(circuit, *ends)(values)
 
 
-def layers_on(device, entangler):
-    """A family, its parameters, and the noisy circuit that the passes make of them."""
-    device = {**device, "entangler": entangler, "rotation_time": "0 s"}
-    problem = gq.Problem(band=PAPER_BAND, kappa=0.4, degree=2, device=device)
-    family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
-    return family, params, passes.as_run(family.circuit(params), problem)
+def problem_on(device, **options):
+    return gq.Problem(band=(0.2, 1), range=(0, 1), kappa=0.4, degree=2, device=device, **options)
 
 
-@pytest.mark.parametrize("entangler", ["cd-z", "cd-x", "ecd"])
+def free_candidate(problem, split=2, seed=0):
+    """Four kicks, of which a cap of 0.5 splits one in two and one in three."""
+    rng = np.random.default_rng(seed)
+    alphas = np.array([0.3, 0.8, 0.4, 1.2]) * np.exp(2j * np.pi * rng.random(4)) / np.sqrt(2)
+    layers = Layers(rng.uniform(-3, 3, (5, 3)), alphas, split)
+    candidate = Free.of(problem, 2.0, 4, split).member(layers)
+    return Driven.around(candidate) if problem.device.has_pulses else candidate
+
+
+def model_for(candidate, values=BETAS, cutoffs=None):
+    family = candidate.family
+    engines = DeviceEngines(family.layers(candidate.params), family.problem)
+    if cutoffs is None:
+        engines.fit(values, np.ones(len(values)), 3e-6)
+    else:
+        engines.use(cutoffs)
+    return model_of(family, engines.at(values))
+
+
+def nearby(candidate):
+    """Parameters that the passes were not run on."""
+    return candidate.params + np.random.default_rng(1).normal(0, 0.02, len(candidate.params))
+
+
+def assert_gradient(model, params, weights=WEIGHTS, step=3e-3, tolerance=2e-4):
+    gradient = model(params)[1](weights)
+    for direction in np.random.default_rng(2).normal(size=(3, len(params))):
+        direction /= np.linalg.norm(direction)
+        ends = [weights @ model(params + sign * step * direction)[0] for sign in (1, -1)]
+        assert gradient @ direction == pytest.approx((ends[0] - ends[1]) / 2 / step, abs=tolerance)
+
+
+@pytest.mark.parametrize("entangler", ENTANGLERS)
+@pytest.mark.parametrize("split", [0, 2])
+def test_bound_gates_are_those_that_the_passes_produce(entangler, split):
+    problem = problem_on({**SPLITTING, "entangler": entangler})
+    candidate = free_candidate(problem, split)
+    family, params = candidate.family, nearby(candidate)
+    bound = Binding(family.layers(candidate.params), problem)(family.layers(params))[0]
+    produced = read_gates(passes.as_run(family.circuit(params), problem), problem.device)[1]
+    assert len(produced.alphas) == 7
+    assert bound.alphas == pytest.approx(produced.alphas, abs=1e-12)
+    for name in ("angles", "axes", "zs"):
+        apart = np.exp(1j * (getattr(bound, name) - getattr(produced, name)))
+        # A pulse that is dropped has no axis.
+        assert apart[(produced.angles > 0) | (name != "axes")] == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize("entangler", ENTANGLERS)
 def test_the_solvers_noise_model_is_the_passes(entangler):
-    family, params, circuit = layers_on(HARSH, entangler)
-    modelled = NoisyModel(Candidate(family, params)).at(BETAS)(params)[0]
-    assert modelled == pytest.approx(response(circuit), abs=1e-5)
+    problem = problem_on({**SPLITTING, "entangler": entangler}, probe_squeeze=0.2)
+    candidate = free_candidate(problem)
+    model, params = model_for(candidate), nearby(candidate)
+    circuit = passes.as_run(candidate.family.circuit(params), problem)
+    assert model(params)[0] == pytest.approx(response(circuit), abs=1e-5)
+    assert_gradient(model, params)
 
 
-@pytest.mark.parametrize("entangler", ["cd-z", "cd-x", "ecd"])
-def test_the_quick_noise_model_is_exact_for_the_qubit_and_heating(entangler):
-    device = {key: value for key, value in HARSH.items() if "oscillator" not in key}
-    family, params, circuit = layers_on(device, entangler)
-    modelled = CommutingModel(family)(params)[0]
+@pytest.mark.parametrize("entangler", ENTANGLERS)
+def test_the_papers_circuit_is_modelled_with_its_vanishing_rotation(entangler):
+    problem = problem_on({**HARSH, "entangler": entangler, "max_kick": 0.3})
+    family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
+    model = model_for(Candidate(family, params))
+    circuit = passes.as_run(family.circuit(params), problem)
+    assert model(params)[0] == pytest.approx(response(circuit), abs=1e-5)
+    assert_gradient(model, params)
+
+
+@pytest.mark.parametrize(
+    ("options", "values"),
+    [
+        ({"signal": "quadratic", "probe_thermal": 0.1}, BETAS / 3),
+        ({"signal": "complex"}, np.array([0.3 + 0.4j, -0.5 + 0.4j, 0.2 - 0.6j])),
+        ({"dephasing": "gaussian:0.1,0.2", "dephasing_draw": "per-gate"}, BETAS),
+    ],
+)
+def test_other_signals_and_dephasing_are_modelled(options, values):
+    problem = problem_on({**HARSH, "entangler": "ecd"}, **options)
+    candidate = free_candidate(problem)
+    model = model_for(candidate, values)
+    circuit = passes.as_run(candidate.family.circuit(candidate.params), problem)
+    assert model(candidate.params)[0] == pytest.approx(response(circuit, values), abs=1e-5)
+    assert_gradient(model, candidate.params)
+
+
+@pytest.mark.parametrize("entangler", ["cd-x", "ecd"])
+@pytest.mark.parametrize("tapes_fit", [True, False])
+def test_drive_errors_are_modelled_at_each_node(entangler, tapes_fit, monkeypatch):
+    if not tapes_fit:
+        monkeypatch.setattr(device_engine, "MAX_TAPE_BYTES", 0)
+    errors = {"rotation_error": 0.04, "kick_error": 0.03}
+    problem = problem_on({**HARSH, "entangler": entangler, **errors})
+    candidate = free_candidate(problem)
+    model, params = model_for(candidate, cutoffs=Cutoffs(32, 48)), nearby(candidate)
+    circuit = passes.as_run(candidate.family.circuit(params), problem)
+    expected = sum(
+        weight * response(circuit.miscalibrated(node.rotation, node.kick))
+        for node, weight in error_nodes(0.04, 0.03, 3)
+    )
+    assert model(params)[0] == pytest.approx(expected, abs=1e-5)
+    assert_gradient(model, params)
+
+
+@pytest.mark.parametrize("nodes", [2, 3])
+@pytest.mark.parametrize("spreads", [(0.02, 0.0), (0.0, 0.01), (0.02, 0.01), (0.0, 0.0)])
+def test_error_nodes_have_the_stated_variances(spreads, nodes):
+    errors, weights = zip(*error_nodes(*spreads, nodes), strict=True)
+    values = np.array([[node.rotation, node.kick] for node in errors])
+    assert sum(weights) == pytest.approx(1)
+    assert weights @ values == pytest.approx(0, abs=1e-15)
+    assert weights @ values**2 == pytest.approx(np.square(spreads))
+
+
+def test_a_huge_signal_is_modelled_in_the_displaced_frame():
+    device = {key: value for key, value in HARSH.items() if key != "oscillator_t2"}
+    problem, values = problem_on({**device, "entangler": "ecd"}), 100 * BETAS
+    family, params = Mirrored(problem, 0.01, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
+    engines = DeviceEngines(family.layers(params), problem)
+    engines.fit(values, np.ones(3), 1e-5)
+    assert engines.cutoffs.displaced
+    model, circuit = model_of(family, engines.at(values)), family.circuit(params)
+    expected = response(passes.as_run(circuit, problem), values)
+    assert model(params)[0] == pytest.approx(expected, abs=1e-5)
+    assert_gradient(model, params, step=1e-5, tolerance=1e-7)
+    free = free_candidate(problem)
+    assert_gradient(model_for(free, 5 * BETAS, Cutoffs(40, 40, True)), free.params, step=1e-5)
+
+
+def test_the_cutoff_grows_with_the_circuit():
+    problem = problem_on(HARSH)
+    small = free_candidate(problem)
+    layers = small.family.layers(small.params)
+    found = []
+    for scale in (0.2, 3.0):
+        scaled = layers._replace(alphas=scale * layers.alphas)
+        engines = DeviceEngines(scaled, problem)
+        engines.fit(BETAS, np.ones(3), 1e-5)
+        expected = response(passes.as_run(circuit_of(scaled, problem), problem))
+        assert engines.at(BETAS)(scaled)[0] == pytest.approx(expected, abs=2e-5)
+        found.append(engines.cutoffs.after)
+    assert found[0] < found[1]
+
+
+@pytest.mark.parametrize("device", ["cavity-33khz", "cavity-15khz"])
+def test_the_model_of_pulses_follows_the_waveforms(device):
+    problem = problem_on(device)
+    candidate = free_candidate(problem)
+    circuit = passes.as_run(candidate.family.circuit(candidate.params), problem)
+    model, waveforms = model_for(candidate, cutoffs=Cutoffs(32, 48)), response(circuit)
+    missed = np.abs(model(candidate.params)[0] - waveforms).max()
+    assert missed < 2e-3
+    assert missed < np.abs(response(circuit.at_gate_level()) - waveforms).max() / 2
+    assert_gradient(model, candidate.params)
+
+
+def test_a_displacements_slope_is_resolved():
+    candidate = free_candidate(problem_on("cavity-33khz"))
+    family = candidate.family
+    candidate = Driven.around(family.unwrapped(candidate), np.full(4, 8.0))
+    assert family.layers(candidate.params).displacements == pytest.approx(8.0)
+    model, change = model_for(candidate, cutoffs=Cutoffs(32, 48)), np.zeros(len(candidate.params))
+    change[-4:] = 0.02
+    ends = [WEIGHTS @ model(candidate.params + sign * change)[0] for sign in (1, -1)]
+    slope = model(candidate.params)[1](WEIGHTS) @ change
+    assert slope == pytest.approx((ends[0] - ends[1]) / 2, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("entangler", "max_kick"), [("cd-z", 0.15), ("cd-x", None), ("ecd", None), ("ecd", 0.3)]
+)
+def test_the_quick_noise_model_is_exact_for_the_qubit_and_heating(entangler, max_kick):
+    # The parts of a split kick share one blur of x, so heating is exact only without them.
+    absent = ("oscillator", "heating") if max_kick else ("oscillator",)
+    device = {key: value for key, value in HARSH.items() if not key.startswith(absent)}
+    problem = problem_on({**device, "entangler": entangler, "max_kick": max_kick})
+    family, params = Mirrored(problem, 0.4, 2), np.array([0.5, 1.1, 0.3, -0.8, 0.2])
+    model = model_of(family, CommutingEngine(family))
+    modelled = model(params)[0]
     betas = np.pi / 0.4 * np.arange(len(modelled)) / len(modelled)
+    circuit = passes.as_run(family.circuit(params), problem)
     assert modelled == pytest.approx(response(circuit, betas), abs=1e-6)
+    assert_gradient(model, params, np.cos(betas), step=1e-5, tolerance=1e-8)
+
+
+def test_a_design_for_pulses_keeps_its_displacements_and_its_angles(tmp_path):
+    design = gq.compile(band=PAPER_BAND, kappa=0.5, degree=2, device="cavity-33khz", effort=0.05)
+    assert design.p_err <= design.noise_blind_error
+    assert design.angles is not None
+    assert all(0 < op.displacement <= 30 for op in design.circuit.ops if isinstance(op, CD))
+    design.save(tmp_path / "d.json")
+    assert gq.Design.load(tmp_path / "d.json").circuit == design.circuit
+
+
+def test_a_design_for_a_rotation_error_suffers_less_from_it():
+    trap = gq.Device.load("ion-trap")
+    shaky = trap.replace(rotation_error=0.08)
+    options = {"band": PAPER_BAND, "kappa": 0.5, "degree": 3, "protocol": "free", "effort": 0.15}
+    plain, robust = (gq.compile(**options, device=device) for device in (trap, shaky))
+    assert robust.nominal_p_err < robust.p_err < plain.under(device=shaky).p_err - 5e-4
+
+
+def test_a_cap_on_false_alarms_holds_through_the_pulses():
+    design = gq.compile(
+        band=PAPER_BAND, kappa=0.5, degree=2, protocol="free", device="cavity-33khz",
+        max_false_alarm=0.1, effort=0.05,
+    )  # fmt: skip
+    assert 0.099 < design.false_alarm_rate <= 0.1
 
 
 def test_compiling_for_a_device_beats_the_blind_design_and_budgets_the_error():

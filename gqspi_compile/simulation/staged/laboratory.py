@@ -137,10 +137,9 @@ class Side:
         turns[leaving + 1] += headings
         kerr_rates = sense * side.kerr * numbers * (numbers - 1)
         phases = np.empty((self._steps, 2, self.levels))
-        phases[pauses] = (
-            turns[:, None, None] - sense / 2 * side.twists[:, None, None] * _Z
-        ) * numbers
-        phases[pauses] += side.seconds[:, None, None] * kerr_rates
+        common = np.outer(turns, numbers) + np.outer(side.seconds, kerr_rates)
+        about_z = np.outer(side.twists, numbers) + side.bends[:, : self.levels]
+        phases[pauses] = common[:, None] - sense / 2 * about_z[:, None] * _Z
         phases[kicks] = sense * sizes[:, None, None] * (_Z * x)
         chain = _chain(side, pauses, kicks, phases, basis, self._is_effect)
         self._load(self._start)
@@ -193,7 +192,8 @@ def _against_time(side: Stages) -> Stages:
     return side._replace(
         entries=side.exits[::-1].mT, exits=side.entries[::-1].mT, twists=side.twists[::-1],
         seconds=side.seconds[::-1], dephasings=side.dephasings[::-1], alphas=side.alphas[::-1],
-        spreads=side.spreads[::-1], kicked=np.append(side.kicked[-2::-1], False),
+        spreads=side.spreads[::-1], bends=side.bends[::-1],
+        kicked=np.append(side.kicked[-2::-1], False),
     )  # fmt: skip
 
 

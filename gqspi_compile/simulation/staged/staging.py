@@ -14,9 +14,9 @@ from ...arrays import Reals
 from ...circuit import Miscalibration, Pulse
 from ...circuit.ops import FLIP, HADAMARD
 from ...passes.noise import decay_per_second, duration, entangler_times
-from ...pulses import plain_twist
 from ...pulses.hardware import hardware_of
 from . import bloch
+from .echo_errors import LEVELS, echo_bends
 from .gates import NativeGates, Plan
 from .stages import Stages, StageSlopes
 
@@ -50,18 +50,18 @@ class Staging:
     ) -> None:
         device = plan.device
         self.plan, self.errors, self.rates = plan, errors, decay_per_second(device)
-        overturns = errors.rotation * np.array([echo.feels_amplitude for echo in plan.echoes])
-        twisted = np.array([echo.feels_photons for echo in plan.echoes], bool)
-        twisted &= echo_twists and device.has_pulses
-        self._halved = (device.entangler == "ecd") & (twisted | (overturns != 0))
+        overturned = [bool(errors.rotation) and echo.feels_amplitude for echo in plan.echoes]
+        errs = np.array(overturned, bool) | (echo_twists and device.has_pulses)
+        self._halved = errs & (device.entangler == "ecd")
         self._place_pauses()
         self._share_times()
         pauses, halved = len(self.kicked), self._halved
         self._angles, self._twists = np.zeros((2, pauses))
-        self._angles[self._echoes] = math.pi * (1 + overturns[halved])
+        self._angles[self._echoes] = math.pi * (1 if device.has_pulses else 1 + errors.rotation)
         self._twist_rates, self.kerr = np.zeros((pauses, len(halved))), 0.0
+        self._bends = np.zeros((pauses, LEVELS))
         if device.has_pulses:
-            self._add_dispersion(twisted)
+            self._add_dispersion()
         self._after_kick, self._before_kick = np.tile(np.eye(4), (2, pauses, 1, 1))
         if device.entangler == "cd-x":
             hadamard = bloch.of_unitary(HADAMARD.matrix)
@@ -105,17 +105,20 @@ class Staging:
         trailing = np.append(1, plan.signs)[gaps_passed]
         self._signs = np.array([np.append(1, trailing[:-1]), trailing])
 
-    def _add_dispersion(self, twisted: np.ndarray) -> None:
-        device, gates = self.plan.device, np.flatnonzero(self._halved)
-        hardware, signs = hardware_of(device), self._signs[1, self._echoes]
+    def _add_dispersion(self) -> None:
+        hardware = hardware_of(self.plan.device)
         self.kerr = hardware.kerr + hardware.chi_prime / 2
-        self._twists[self._echoes] = plain_twist(device) * signs * twisted[gates]
-        # An echo undoes the twist of half a gate and half a pulse, but its own errors see that.
-        echo_samples = np.array([self.plan.echoes[gate].samples(hardware.pulse) for gate in gates])
-        rates = hardware.chi * signs / 2
-        for beside in (self._echoes - 1, self._echoes + 1):
-            self._twist_rates[beside, gates] = rates
-            self._twists[beside] = rates * (hardware.pulse - echo_samples) * hardware.dt
+        for gate, pause in zip(np.flatnonzero(self._halved), self._echoes, strict=True):
+            echo, sign = self.plan.echoes[gate], int(self._signs[1, pause])
+            self._bends[pause - 1 : pause + 2] = sign * echo_bends(
+                hardware, echo, self.errors.rotation
+            )
+            # An echo undoes the twist of half a gate and half a pulse, but its own errors see that.
+            beside, rate = [pause - 1, pause + 1], hardware.chi * sign / 2
+            self._twist_rates[beside, gate] = rate
+            self._twists[beside] = (
+                rate * (hardware.pulse - echo.samples(hardware.pulse)) * hardware.dt
+            )
 
     def __call__(
         self, gates: NativeGates, timed_as: NativeGates | None = None
@@ -133,7 +136,7 @@ class Staging:
         spreading = 2 * rates.dephasing * (1 + errors.kick) * np.abs(parts)
         stages = Stages(
             first @ self._after_kick, self._before_kick @ second,
-            self._twists + self._twist_rates @ times[0], seconds,
+            self._twists + self._twist_rates @ times[0], self._bends, seconds,
             rates.dephasing * seconds + self._jitters, self.kicked,
             parts @ gates.alphas, spreading @ exposures[0], self.split, rates, self.kerr,
         )  # fmt: skip

@@ -87,7 +87,7 @@ def _with_smaller_kicks(leader: Candidate, rng: np.random.Generator) -> Iterator
 
 
 def edited(parent: Candidate, rng: np.random.Generator) -> Candidate:
-    """A start in a basin beside the parent's. Each gate that is unchanged keeps its displacement."""
+    """A start in a basin beside the parent's. Each unchanged gate keeps its displacement."""
     family = parent.family
     if not isinstance(family, Driven):
         return shaken(parent, rng) if isinstance(family, Mirrored) else mutant(parent, rng)
