@@ -1,7 +1,5 @@
 """The error budget, and what each miscalibration costs."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -12,7 +10,7 @@ from gqspi_compile.analysis.prediction import Prediction
 from gqspi_compile.circuit import CD, ECD, Circuit, Measure, Pulse, Signal
 from gqspi_compile.simulation import response_of
 
-from cases import HARSH, random_circuit, vector_design
+from cases import HARSH, random_circuit
 
 NO_NOISE = dict.fromkeys(
     ("oscillator_t1", "oscillator_t2", "heating_rate", "qubit_t1", "qubit_t2", "qubit_thermal",
@@ -22,11 +20,13 @@ NO_NOISE = dict.fromkeys(
 
 def on(device):
     """Kicks in every direction, which dephasing during the displacements harms."""
-    return replace(vector_design(device=device), circuit=random_circuit(7, gates=4), angles=None)
+    problem = gq.Problem(band=(0, 1), range=(-1.3, 1.3), kappa=0.3, degree=2, device=device)
+    return gq.Design(problem, random_circuit(7, gates=4), 0.3, "given")
 
 
 def test_each_line_for_pulses_is_what_a_device_with_only_that_fault_adds():
     device = gq.Device.load("cavity-33khz").replace(oscillator_t2="200 us", qubit_thermal=None)
+    device = device.replace(echo="plain")  # The builder's own choice would depend on the noise.
     design, quiet = on(device), device.replace(**NO_NOISE)
     budget, coherent = design.error_budget, on(quiet)
     assert sum(budget.values()) == pytest.approx(design.p_err)
@@ -70,9 +70,9 @@ def test_a_cost_is_the_worse_sign_of_a_full_simulation(device):
 
 
 def test_no_device_has_nothing_to_calibrate_and_no_time_has_no_detuning():
-    ideal = vector_design()
+    ideal = on(None)
     assert calibration_costs(ideal.executed, ideal.problem) == ()
-    instant = vector_design(device={"entangler_time": "0 s", "rotation_time": "0 s"})
+    instant = on({"entangler_time": "0 s", "rotation_time": "0 s"})
     costs = calibration_costs(instant.executed, instant.problem)
     assert [cost.key for cost in costs] == ["rotation", "kick"]
 

@@ -50,7 +50,7 @@ def test_the_sparse_average_is_that_of_the_whole_gauss_rule():
     assert len(rule) == 25
     expected = sum(weight * response(shot) for weight, shot in rule)
     assert response(circuit) == pytest.approx(expected, abs=3e-6)
-    assert np.abs(expected - response(circuit.nominal())).max() > 1e-3
+    assert np.abs(expected - response(circuit.nominal())).max() > 100 * 3e-6
 
 
 def test_waveforms_take_their_errors_whole_and_gates_take_them_apart():

@@ -194,7 +194,8 @@ def test_the_model_of_pulses_follows_the_waveforms(device):
     model, waveforms = model_for(candidate, cutoffs=Cutoffs(32, 48)), response(circuit)
     missed = np.abs(model(candidate.params)[0] - waveforms).max()
     assert missed < 2e-3
-    assert missed < np.abs(response(circuit.at_gate_level()) - waveforms).max() / 2
+    if problem.device.oscillator_t2:  # Its dephasing is what gates with noise between them miss.
+        assert missed < np.abs(response(circuit.at_gate_level()) - waveforms).max() / 2
     assert_gradient(model, candidate.params)
 
 

@@ -38,8 +38,8 @@ class Stages(NamedTuple):
         kicks = slice(early, None) if after else slice(early)
         return Stages(
             self.entries[pauses], self.exits[pauses], self.twists[pauses], self.bends[pauses],
-            self.seconds[pauses], self.dephasings[pauses], self.kicked[pauses],
-            self.alphas[kicks], self.spreads[kicks], 0 if after else self.split, self.rates, self.kerr,
+            self.seconds[pauses], self.dephasings[pauses], self.kicked[pauses], self.alphas[kicks],
+            self.spreads[kicks], 0 if after else self.split, self.rates, self.kerr,
         )  # fmt: skip
 
 
