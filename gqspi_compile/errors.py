@@ -2,8 +2,12 @@
 
 import difflib
 import re
+import sys
 import warnings
 from collections.abc import Iterable
+
+_NOT_THE_CALLER = ("gqspi_compile", "gqspi_backends", "contextlib", "functools")
+"""A warning points past these, at the line that the user wrote."""
 
 
 class InputError(ValueError):
@@ -42,7 +46,10 @@ class GqspiWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Qualify a result. The command line prints the message on standard error."""
-    warnings.warn(message, GqspiWarning, stacklevel=3)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_CALLER:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GqspiWarning, stacklevel=level)
 
 
 def one_line(text: str) -> str:

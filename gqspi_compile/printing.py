@@ -4,6 +4,7 @@ import html
 import re
 import textwrap
 from abc import ABC, abstractmethod
+from typing import Any
 
 Rows = list[tuple[str, str]]
 Sections = list[tuple[str, Rows]]
@@ -94,6 +95,10 @@ class Printable(ABC):
 
     def __str__(self) -> str:
         return as_text([self._summary(), *self._details()])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What IPython shows where it cannot show HTML."""
+        printer.text(str(self))
 
     def _repr_html_(self) -> str:
         return as_html([self._summary(), *self._details()])

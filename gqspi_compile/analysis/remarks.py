@@ -64,7 +64,7 @@ def qualifications(design: Evaluation) -> Iterator[str]:
     if design.status == "interrupted":
         yield "The search was interrupted. Its figures hold, but a full search may do better."
     if _best_would_gain(design):
-        yield "Try --protocol best: with free kicks, such an error usually falls by a fifth or more."
+        yield "Try --protocol best: free kicks usually lower such an error by a fifth or more."
     device = problem.device
     if device is not None and device.entangler == "ecd" and not device.has_pulses:
         yield (

@@ -88,3 +88,20 @@ def test_the_reading_of_a_prior_is_shown_and_its_file_is_not_overwritten(cli):
     assert "size" in json.dumps(json.loads(cli(*command, "--json").out)["prior_reading"])
     assert "is also an input" in cli(*command, "-o", "prior.csv").err
     assert Path("prior.csv").read_text() == table
+
+
+def test_a_design_that_best_chose_is_compiled_again_by_best(cli):
+    command = ["compile", *PROBLEM, "--protocol", "best", "--effort", 0.05, "--json"]
+    first = json.loads(cli(*command, "-o", "d.json").out)
+    assert first["protocol"] == first["alternatives"][0]["protocol"] != "best"
+    assert json.loads(cli("compile", "d.json", "--json").out) == first
+    papers = json.loads(cli("compile", "d.json", "--protocol", "gqspi", "--json").out)
+    assert (papers["protocol"], papers["alternatives"]) == ("gqspi", [])
+
+
+def test_several_shots_keep_the_cap(cli):
+    figures = json.loads(
+        cli("compile", *PROBLEM, "--max-false-alarm", 0.05, "--shots", 5, "--json").out
+    )
+    assert figures["false_alarm_rate_after_shots"] <= 0.05
+    assert figures["miss_rate_after_shots"] < figures["miss_rate"]

@@ -158,3 +158,16 @@ def test_a_failed_write_keeps_the_old_file(paper, tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         paper.save(tmp_path / "d.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+def test_slow_figures_are_kept_but_only_unedited_and_from_this_software(tmp_path, monkeypatch):
+    design = vector_design(device=HARSH | {"kick_error": 0.02})
+    assert "analysis" not in written(design, tmp_path)
+    summary = str(design)
+    content = written(design, tmp_path)
+    monkeypatch.setattr("gqspi_compile.analysis.evaluation.error_budget", lambda *_: {"anew": 0})
+    assert str(loaded(content, tmp_path)) == summary
+    assert loaded(content | {"versions": "older"}, tmp_path).error_budget == {"anew": 0}
+    content["analysis"]["error_budget"]["readout"] = 0
+    with pytest.raises(gq.InputError, match="checksum"):
+        loaded(content, tmp_path)

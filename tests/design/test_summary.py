@@ -58,8 +58,9 @@ def test_a_limit_that_does_better_is_not_called_a_rival(free):
     ],
 )
 def test_a_design_that_only_guesses_warns_with_the_cause(options, cause):
-    with pytest.warns(gq.GqspiWarning, match=f"no better than guessing.*{cause}"):
+    with pytest.warns(gq.GqspiWarning, match=f"no better than guessing.*{cause}") as caught:
         gq.compile(**options, effort=0.05)
+    assert caught[0].filename == __file__
 
 
 def test_a_useful_design_does_not_warn(paper, free):
@@ -156,3 +157,43 @@ def test_a_wrapped_summary_fits_and_keeps_its_words(free):
     text = wrapped(str(free), 70)
     assert max(map(len, text.splitlines())) <= 70
     assert text.split() == str(free).split()
+
+
+def test_best_is_suggested_where_it_gains_and_nowhere_else(kicked, free):
+    assert "Try --protocol best" in " ".join(kicked.notes)
+    best = gq.compile(kicked.problem, protocol="best", effort=0.1)
+    assert best.p_err < 0.8 * kicked.p_err
+    for design in (best, free, vector_design(), gq.compile(**QUICK, offset=0)):
+        assert "protocol best" not in " ".join(design.notes)
+
+
+def test_a_design_fitted_to_samples_leads_with_rows_that_it_did_not_see():
+    betas = np.random.default_rng(3).uniform(-150, 150, 400)
+    design = gq.compile(classes={"values": betas, "labels": abs(betas) < 50}, kappa=0.01, degree=3)
+    unseen = design.problem.classes.split(0)[1]
+    error = np.abs(design.response(unseen.values) - unseen.inside).mean()
+    figures = design.to_dict()
+    assert figures["held_out_error"] == pytest.approx(error)
+    assert figures["held_out_interval"][0] < error < figures["held_out_interval"][1]
+    _, first, verdict = str(design).splitlines()[:3]
+    assert first.split()[:3] == ["held-out", "error", f"{error:.4g}"]
+    assert f"against {error:.3g}" in verdict
+    assert "held_out_error" not in gq.compile(**QUICK).to_dict()
+
+
+def test_the_limits_are_in_order_or_left_out_with_a_reason(free):
+    figures = free.to_dict()
+    assert figures["quantum_limit"] <= figures["helstrom_error"] <= figures["ideal_p_err"]
+    assert figures["left_out"] == {}
+    assert f"{figures['phase_errors']['20']:.3g} at 20° off" in row(free, "phase")
+    squeezed = vector_design(signal="squeeze")
+    figures = squeezed.to_dict()
+    assert (figures["quantum_limit"], figures["phase_errors"]) == (None, None)
+    assert row(squeezed, "quantum limit") == f"left out: {figures['left_out']['quantum_limit']}"
+
+
+def test_the_nominal_error_is_that_of_the_calibrated_device():
+    design = vector_design(device=GATES | {"rotation_error": 0.05})
+    assert design.nominal_p_err == pytest.approx(vector_design().p_err)
+    assert abs(design.p_err - design.nominal_p_err) > 1e-4
+    assert row(design, "perfectly calibrated").startswith(f"{design.nominal_p_err:.6f}")
