@@ -17,7 +17,7 @@ Costs = dict[str, float | None]
 
 
 def baselines_of(problem: Problem, probe_photons: float) -> Baselines:
-    """The cost of each baseline that applies, with `probe_photons` in every probe but the vacuum."""
+    """The cost of each baseline that applies. Every probe but the vacuum has `probe_photons`."""
     shares, kind = shares_of(problem), problem.signal_kind
     guess = best_cost(problem, shares)
     if kind.is_complex:

@@ -29,7 +29,7 @@ _SPILL = 1e-5
 """The most weight that the signal may put in the top tenth of the basis."""
 _FAINTEST = 1e-12
 _MARGIN = 2.5
-"""In phase space, beyond the circle of the probe's highest level: the width of that level's edge."""
+"""How far the probe's highest level reaches beyond its circle in phase space."""
 _NOISE_SDS = 6.0
 _CHUNK = 1024
 
@@ -37,7 +37,7 @@ _TOO_LARGE = "the probe and the signal together fill too many Fock levels"
 
 
 class OwnProbe:
-    """The two truths' states after the signal, in each part of the question that can be confused."""
+    """The two truths' states after the signal, in each part of the question where they meet."""
 
     def __init__(self, circuit: Circuit, problem: Problem, photons: float) -> None:
         self._kind, self._probe = problem.signal_kind, _prepared(circuit, photons)
@@ -57,7 +57,7 @@ class OwnProbe:
         return cost
 
     def _parts(self, problem: Problem) -> list[tuple[Values, Reals]]:
-        """Values and their weights as [truth, value]. Real values are centred, which loses nothing."""
+        """Values, and weights as [truth, value]. Real values are centred, which loses nothing."""
         kind, radius = self._kind, self._radius
         if kind.is_complex:
             _levels_for(kind, radius, [np.array([problem.support[1]], complex)])
