@@ -52,7 +52,7 @@ class Subspace:
     def dual(self, density: Reals, prices: Prices, floor: float) -> tuple[Reals, float]:
         """The best X for Γ + δ, and Tr(X(Γ + δ)), whose slope in the density is e(p).
 
-        δ is `floor` times the priced weight of the window's lighter truth. A higher one keeps X smaller.
+        δ is `floor` times the priced weight of the lighter truth. A higher one keeps X smaller.
         """
         roots = np.sqrt(np.where(self._signs > 0, prices.miss, prices.false_alarm))
         priced = (self._vectors * np.outer(roots, np.sqrt(density))).view(float)
@@ -77,7 +77,7 @@ class Subspace:
         return _quadratic_form(dual, self._vectors)
 
     def depth(self, dual: Reals) -> float:
-        """How far below zero e(p) could go at any p. By Bessel, |b|² is at most each truth's mass."""
+        """How far below zero e(p) could go. By Bessel's inequality, |b|² is within each mass."""
         roots = np.sqrt(np.where(self._signs > 0, *self._masses))
         return 2 * max(0.0, -float(np.linalg.eigvalsh(dual * np.outer(roots, roots))[0]))
 
