@@ -62,7 +62,7 @@ def test_the_quantum_limit_has_its_reference_values(photons, limit):
 
 
 def seesaw(betas, signed, photons):
-    """The cost of a probe within the energy, by turns of the best measurement and the best probe."""
+    """The cost of a probe within the energy, by turns of best measurement and best probe."""
     momenta, basis = linalg.eigh(P)
     number = basis.conj().T @ np.diag(np.arange(LEVELS)) @ basis
     kernel = np.exp(1j * np.subtract.outer(momenta, momenta)[..., None] * betas) @ signed

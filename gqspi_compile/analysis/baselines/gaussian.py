@@ -15,6 +15,7 @@ import numpy as np
 from ...arrays import Reals
 from ...problem import Problem
 from ...problem.points import Points
+from ..prediction import received_range
 from .decision import Outcomes, best_cost
 
 _ANGLES = np.pi / 12 * np.arange(12)
@@ -79,7 +80,8 @@ class GaussianProbes:
 
     def _points(self, level: int) -> tuple[Points, Reals, Reals]:
         if level not in self._resolved:
-            bandwidth = _SEARCH_PHASE * 2**level / float(np.ptp(self.problem.support))
+            low, high = received_range(self.problem, *self.problem.support)
+            bandwidth = _SEARCH_PHASE * 2**level / (high - low)
             points, kind = Points.of(self.problem, bandwidth), self.problem.signal_kind
             self._resolved[level] = points, kind.matrices(points.values), kind.shifts(points.values)
         return self._resolved[level]

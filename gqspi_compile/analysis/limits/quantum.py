@@ -24,8 +24,10 @@ _REACH = 5.0
 _NOISE_SDS = 5.0
 _SPANNED_MOMENTUM, _PROBE_MOMENTUM = 6.0, 9.0
 """The probe may reach further than the functions do, to fill any dip of e(p) beyond them."""
-_PROOF_MOMENTUM = 100.0
-"""The proof follows e(p) until the photons' price outweighs its depth, but no further than this."""
+_PROOF_MOMENTA, _PROOF_PHASE = (100.0, 2000.0), 2000.0
+"""The proof follows e(p) until the photons' price outweighs its depth. How far it can afford to go
+is this many radians across the windows, kept within these momenta.
+"""
 _FEWEST_PHOTONS = 1e-6
 """Fewer are rounded up to this, which lowers the limit by 0.1%."""
 _MAX_WORK, _WINDOW_WORK = 5e5, 2e4
@@ -66,8 +68,9 @@ class ProbeSearch:
         momenta = self._probes.momenta
         self._density = np.exp(-((momenta / sd) ** 2) / 2)
         self._density /= self._density.sum()
+        afforded = float(np.clip(_PROOF_PHASE / max(lengths.sum() * sd, 1.0), *_PROOF_MOMENTA))
         # Near the vacuum a photon is worth much, so the proof need not go far.
-        self._furthest = sd * min(_PROOF_MOMENTUM, 20 + 200 * math.sqrt(self._photons))
+        self._furthest = sd * afforded * min(1.0, 0.2 + 2 * math.sqrt(self._photons))
         bandwidth = gain * (self._furthest + _PROBE_MOMENTUM * sd)
         self._subspaces = []
         for index, centre in enumerate((windows.lows + windows.highs) / 2):
