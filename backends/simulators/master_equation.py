@@ -11,6 +11,7 @@ from gqspi_compile.files.schema import named, to_whole
 from gqspi_compile.simulation.fock import FrameName
 from gqspi_compile.simulation.noisy.response import NoisyResponse
 from gqspi_compile.simulation.response import averaged_over_draws
+from gqspi_compile.simulation.surface import corner
 
 from .basis import check_modelled, frame_and_levels, too_low
 from .exact import ResponseSampler
@@ -49,10 +50,21 @@ class QutipSampler(ResponseSampler):
         self._circuit, self._during = circuit, noise_timing == "during"
         self._cutoff = None if cutoff is None else named("cutoff", to_whole, cutoff, 2, MAX_CUTOFF)
         self.follows_model = not self._during
-        super().__init__(circuit, beta_range, self.response_within(*beta_range))
+        low, high = beta_range
+        self._solved: tuple[float, Response] | None = None
+        if circuit.signal_kind.is_complex and low < high and cutoff is None:
+            # Many values will need a surface. Solving for its corners now saves solving twice.
+            frame, levels = _basis(circuit, 0.0, corner(high))
+            if frame == "laboratory":
+                self._solved = corner(high), self._response_in(frame, levels, 0.0, corner(high))
+        super().__init__(circuit, beta_range, self.response_within(low, high))
 
     def response_within(self, low: float, high: float) -> Response:
-        frame, levels = _basis(self._circuit, low, high)
+        if self._solved is not None and high <= self._solved[0]:
+            return self._solved[1]
+        return self._response_in(*_basis(self._circuit, low, high), low, high)
+
+    def _response_in(self, frame: FrameName, levels: int, low: float, high: float) -> Response:
         if self._cutoff is not None:
             if self._cutoff < levels:
                 raise too_low(self._cutoff, frame, levels)

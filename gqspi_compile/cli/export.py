@@ -44,4 +44,5 @@ def export_command(
     if as_json:
         click.echo(json.dumps(figures))
     else:
-        show_figures(f"wrote {output}", figures)
+        written = ", ".join([output, *figures.pop("files", ())])
+        show_figures(f"wrote {written}", figures)
