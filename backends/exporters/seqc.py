@@ -13,7 +13,7 @@ import numpy as np
 
 from gqspi_compile import InputError
 from gqspi_compile.arrays import Reals
-from gqspi_compile.pulses.builder import MAX_SAMPLES
+from gqspi_compile.device.rules import MAX_SAMPLES
 from gqspi_compile.runner import Export, ExportRequest
 
 from .drives import Channel, cautions_of, channels_of, details_of, scale_comments, waveforms_of

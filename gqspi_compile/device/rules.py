@@ -21,6 +21,8 @@ ONLY_WITH_CHI = (
 LARGEST_NONLINEARITY = 0.02
 """Of χ′ or K, as a share of χ. Past it, the few photons of the smallest useful displacement
 already shear the oscillator by more than the paths can close under. Cavities have 0.005 or less."""
+MAX_SAMPLES = 1_000_000
+"""Of a waveform: a millisecond at a nanosecond a sample, as long as the best cavities live."""
 LEAST_ECHO_SAMPLES = 8
 """Of a qubit pulse. With fewer, the shapes of the longer echoes are lost."""
 LARGEST_PULSE_TURN = 1.0
@@ -95,6 +97,13 @@ def _check_pulse_sizes(keys: Keys) -> None:
                 f"{key} is so large that a gate's paths cannot close: it must be at most "
                 f"{LARGEST_NONLINEARITY:.0%} of chi, {LARGEST_NONLINEARITY * chi:g} Hz, in size, "
                 f"but was {keys[key]:g} Hz",
+            )
+    for key in ("signal_time", "displacement_time", "rotation_time"):
+        if keys[key] > MAX_SAMPLES * step:
+            raise FieldError(
+                key,
+                f"{key} would pass a waveform's limit of {MAX_SAMPLES:,} samples, which is "
+                f"{MAX_SAMPLES * step:.3g} s at this sample_time",
             )
     is_coarse = keys["rotation_time"] < LEAST_ECHO_SAMPLES * step * (1 - 1e-9)
     if keys["echo"] not in ("auto", "plain") and is_coarse:

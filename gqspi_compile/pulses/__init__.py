@@ -2,6 +2,7 @@
 
 from .builder import build_waveforms
 from .echoes import plain_twist
+from .limits import check_playable
 from .photons import echoes_of, photons_at_gates, signal_photons
 from .rates import Rates
 from .timing import (
@@ -18,6 +19,7 @@ __all__ = [
     "Rates",
     "Waveforms",
     "build_waveforms",
+    "check_playable",
     "default_displacements",
     "displacement_bounds",
     "echoes_of",

@@ -15,12 +15,11 @@ from .echoes import Echo, envelope
 from .frames import OscillatorFrame, QubitFrame
 from .gate import EchoedGate, close_paths, echo_alone
 from .hardware import Hardware, hardware_of
+from .limits import check_length
 from .sequence import Listening, Rotation, Step, flips_frame, idle_beside, steps_of
 from .timing import NO_KICK, bounds_for, default_displacements, wait_for
 from .waveforms import Waveforms
 
-MAX_SAMPLES = 1_000_000
-"""A millisecond at a nanosecond a sample, which is as long as the best cavities live."""
 _ATTEMPTS = 6
 """To bring the amplitude under its limit. The second nearly always does."""
 
@@ -43,7 +42,6 @@ def build_waveforms(circuit: Circuit, device: Device) -> Waveforms:
     True
     """
     hardware = hardware_of(device)
-    _check_length(max(hardware.ramp, hardware.pulse), hardware)
     steps = _with_displacements(steps_of(circuit, hardware), device)
     sides = (hardware, hardware_of(device, circuit.signal_photons))
     ceiling = limit = hardware.max_displacement
@@ -136,7 +134,7 @@ class _Gates:
         shorter = max(0, math.ceil((both - abs(excess)) / 2 - 1e-6))
         waits = (shorter + max(excess, 0), shorter + max(-excess, 0))
         self.samples += sum(waits) + 4 * hardware.ramp
-        _check_length(self.samples, hardware)
+        check_length(self.samples, hardware)
         return close_paths(hardware, b, waits, after * hardware.dt, distorted=later)
 
 
@@ -177,7 +175,6 @@ class _Tracks:
         self.frame = self.frame.turned(gate.phases[1])
 
     def _listen(self, step: Listening) -> None:
-        _check_length(self.samples + step.samples, self.hardware)
         if step.echoed:
             silence = np.zeros(math.ceil((step.samples - self.hardware.echo_samples) / 2), complex)
             self._drive(silence)
@@ -202,13 +199,4 @@ class _Tracks:
         self.oscillator.append(oscillator)
         self.qubit.append(qubit)
         self.samples += len(qubit)
-        _check_length(self.samples, self.hardware)
-
-
-def _check_length(samples: int, hardware: Hardware) -> None:
-    if samples > MAX_SAMPLES:
-        raise InputError(
-            f"the waveforms would pass the limit of {MAX_SAMPLES:,} samples, which is "
-            f"{MAX_SAMPLES * hardware.dt:.3g} s at this sample_time; use a longer sample_time, a "
-            "shorter signal_time, a larger max_displacement, or fewer or smaller kicks"
-        )
+        check_length(self.samples, self.hardware)

@@ -29,6 +29,9 @@ RAMP_EXPOSURE = 1 / 3 + 5 / (8 * math.pi**2)
 DEPHASING_HARM = 1.7
 """How much the oscillator's dephasing adds to a decision's error, beside a decay that costs as
 much fidelity. Fitted to the best displacements of free designs on a cavity."""
+LARGEST_NOISE_PHOTONS = 1.0
+"""That dephasing may add over a circuit, by default. Even where the kicks are blind to them, they
+detune the qubit's pulses. A gate adds 2·dephasing·α·|b|/χ."""
 
 
 class GateTimes(NamedTuple):
@@ -72,7 +75,7 @@ def default_displacements(device: Device, bs: ArrayLike) -> Reals:
 
     A gate's decay falls as 1/α and its dephasing grows as α. Dephasing moves the oscillator at
     random along the kick. That matters only as far as earlier kicks have spread the state across
-    that direction, and later kicks probe it, so kicks along one line can all be driven hard.
+    that direction, and later kicks probe it, so kicks along one line can be driven hard.
     """
     bs = np.asarray(bs, complex)
     low, high = bounds_for(hardware_of(device), np.abs(bs))
@@ -81,6 +84,8 @@ def default_displacements(device: Device, bs: ArrayLike) -> Reals:
     spread = np.minimum(1 + np.tril(across).sum(1), np.triu(across).sum(1))
     dephasing = DEPHASING_HARM * 2 * rates.dephasing * spread
     decay = rates.idle_errors(TYPICAL_PHOTONS)
+    if heating := 2 * rates.dephasing * np.abs(bs).sum() / abs(hardware_of(device).chi):
+        high = np.clip(LARGEST_NOISE_PHOTONS / heating, low, high)
     squares = np.divide(decay, dephasing, out=high**2, where=dephasing * high**2 > decay)
     return np.clip(np.sqrt(squares), low, high)
 

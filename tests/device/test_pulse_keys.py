@@ -55,6 +55,7 @@ def test_frequencies(text, hertz):
         ({"chi_prime": "-5 kHz"}, "chi_prime is so large"),
         ({"sample_time": "30 ns"}, "rotation_time must be at least sample_time"),
         ({"sample_time": None, "max_displacement": None}, "max_displacement, sample_time are req"),
+        ({"signal_time": "1 s"}, "signal_time would pass a waveform's limit of 1,000,000"),
         ({"entangler": "cd-x"}, "entangler must be 'ecd'"),
         ({"entangler_time": "1 us"}, "entangler_time would be ignored"),
         ({"turn_per_gate": "1 deg"}, "turn_per_gate would be ignored"),

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import gqspi_compile as gq
 from gqspi_compile.circuit import CD, ECD, Circuit, Measure, PhaseZ, Probe, Pulse, Signal
-from gqspi_compile.pulses import build_waveforms, displacement_bounds, gate_times
+from gqspi_compile.pulses import build_waveforms, check_playable, displacement_bounds, gate_times
 from gqspi_compile.simulation import response_of
 
 SIGNAL, VALUES = Signal("displacement"), np.linspace(-1, 1, 5)
@@ -147,10 +147,34 @@ def test_building_is_reproducible():
         (ECD(4), {"kerr": "600 Hz"}, "kerr is so large that the paths"),
         (ECD(4), {"chi_prime": "600 Hz"}, "chi_prime is so large that the paths"),
         (ECD(4), {"sample_time": "0.001 ns", "max_displacement": 5}, "1,000,000 samples"),
-        (ECD(1), {"signal_time": "100 s"}, "1,000,000 samples.*signal_time"),
+        (ECD(1), {"signal_time": "0.99999 ms"}, "1,000,000 samples.*signal_time"),
         (CD(1), {}, "lower it for the device"),
     ],
 )
 def test_refusals_name_the_key(gate, changes, cause):
     with pytest.raises(gq.InputError, match=cause):
         build_waveforms(Circuit((gate, SIGNAL, Measure())), quiet(**changes))
+
+
+def test_strong_dephasing_lowers_it_even_for_kicks_in_line():
+    device = gq.Device.load("cavity-33khz", oscillator_t2="100 us")
+    circuit = random_circuit(4, 6)
+    waves = build_waveforms(
+        circuit.with_ops(ECD(1j) if isinstance(op, ECD) else op for op in circuit.ops), device
+    )
+    assert waves.displacements.max() < 3
+
+
+@pytest.mark.parametrize(
+    ("options", "changes", "cause"),
+    [
+        ({"protocol": "free"}, {"max_displacement": 1}, "cannot make a kick of 2:"),
+        ({"protocol": "gqspi"}, {"kerr": "500 Hz"}, "kerr is so large"),
+        ({"protocol": "gqspi"}, {"sample_time": "0.002 ns"}, "1,000,000 samples"),
+    ],
+)
+def test_a_problem_is_refused_before_any_search(options, changes, cause):
+    problem = gq.Problem(band=(-0.3, 0.3), kappa=2, degree=4, device=quiet(), **options)
+    check_playable(problem)
+    with pytest.raises(gq.InputError, match=cause):
+        check_playable(problem.replace(device=quiet(**changes)))

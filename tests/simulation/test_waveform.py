@@ -81,7 +81,6 @@ def test_the_confirmed_resolution_holds_under_strong_dephasing():
     circuit, values = random_circuit(5, 4, displacement=30, device=device), np.linspace(-2, 2, 9)
     response = WaveformResponse(circuit, -2, 2)
     finer = WaveformResponse(circuit, -2, 2, resolution=Resolution(70, 90, 5))
-    assert response.resolution.fineness > 1
     assert response(values) == pytest.approx(finer(values), abs=2e-5)
 
 
@@ -100,3 +99,9 @@ def test_only_the_displacement_makes_dephasing_grow():
 def test_too_many_photons_are_refused():
     with pytest.raises(gq.InputError, match="limit of 500 Fock levels"):
         response_of(random_circuit(0, 2, device=quiet()), -3000, 3000)
+
+
+def test_noise_that_would_fill_the_basis_is_refused():
+    device = gq.Device.load("cavity-33khz", oscillator_t2="10 us")
+    with pytest.raises(gq.InputError, match=r"photons of noise.*oscillator_t2"):
+        response_of(random_circuit(0, 4, displacement=30, device=device), -1, 1)

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Reals, Response, Values
 from ...circuit import Circuit, Measure, Signal
 from ...errors import InputError
-from ...pulses import build_waveforms
+from ...pulses import Waveforms, build_waveforms
 from ...workers import one_thread
 from ..fock import levels_needed
 from .conditions import Conditions
@@ -25,6 +25,8 @@ _TAIL = 1e-6
 """The weight of the ideal circuit that the first basis may leave out."""
 _GROWTH, _SPARE_LEVELS = 1.12, 4
 """From one run to the next: enough to cut the weight left out about tenfold."""
+_LEVELS_PER_NOISE_PHOTON = 16
+"""Dephasing spreads one quadrature as a Gaussian, whose tail then holds about 1e-4."""
 _CHECKS = 17
 
 
@@ -55,7 +57,9 @@ class WaveformResponse:
         waveforms, kind = build_waveforms(circuit.nominal(), device), circuit.signal_kind
         checks, previous = kind.spanning(low, high, _CHECKS), np.inf
         with one_thread():
-            self.resolution = resolution or _first_resolution(circuit, low, high)
+            self.resolution = resolution or _first_resolution(
+                circuit, low, high, _noise_photons(waveforms, conditions)
+            )
             while True:
                 self._response = p_zero(waveforms, kind, conditions, self.resolution)
                 if resolution is not None:
@@ -86,8 +90,22 @@ def confirmed_response(circuit: Circuit, low: float, high: float) -> WaveformRes
     return WaveformResponse(circuit, low, high)
 
 
-def _first_resolution(circuit: Circuit, low: float, high: float) -> Resolution:
-    """The levels that the ideal gates need, since the frame follows the large displacements."""
+def _noise_photons(waveforms: Waveforms, conditions: Conditions) -> Reals:
+    """The photons that noise has added by the signal, and by the end."""
+    rates, moved = conditions.rates, np.abs(waveforms.centre) ** 2 * conditions.displaced_dephasing
+    added = np.cumsum(rates.heating + 2 * rates.dephasing * moved) * waveforms.dt
+    return added[[waveforms.signal_sample, -1]]
+
+
+def _first_resolution(circuit: Circuit, low: float, high: float, noise: Reals) -> Resolution:
+    """The frame follows the large displacements, so only the ideal gates and the noise count."""
+    added = np.floor(_LEVELS_PER_NOISE_PHOTON * noise).astype(int).tolist()
+    if added[1] > MAX_CUTOFF / 2:
+        raise InputError(
+            f"heating, and dephasing during the displacements, add {noise[1]:.3g} photons of "
+            "noise, which is too many to simulate; lower max_displacement, or check oscillator_t2 "
+            "and heating_rate"
+        )
     ideal = circuit.at_gate_level().noiseless()
     probe = ideal.with_ops([*ideal.ops[: ideal.ops.index(Signal(ideal.signal)) + 1], Measure()])
     before = levels_needed(probe, np.zeros(1), "laboratory", tail=_TAIL, limit=MAX_CUTOFF)
@@ -99,7 +117,7 @@ def _first_resolution(circuit: Circuit, low: float, high: float) -> Resolution:
             "a cavity's pulses fail long before so many photons, so narrow the range, or use fewer "
             "or smaller kicks"
         )
-    return Resolution(_wider(before, 1), _wider(max(before, after), 1))
+    return Resolution(_wider(before + added[0], 1), _wider(max(before, after) + added[1], 1))
 
 
 def _wider(levels: int, factor: float) -> int:
