@@ -43,6 +43,8 @@ def _likely_cause(design: Evaluation, guess: float) -> str:
         return "it fits its samples, but not the rows held out; give more samples or fewer gates"
     if design.ideal_prediction.errors.cost(problem) < _USEFUL * guess:
         return "the noise undoes what ideal gates would gain; try fewer gates, or less noise"
+    if _outlasts_the_qubit(design):
+        return "the gates take longer than the qubit stays coherent; check the device's times"
     if problem.theta is not None:
         if 1 - design.p_err < _USEFUL * min(guess, rarer):
             other = 1 - design.circuit.inside
@@ -81,6 +83,13 @@ def _likely_cause(design: Evaluation, guess: float) -> str:
     if problem.classes is not None:
         return "the classes overlap, or differ too finely for these gates; check the labels"
     return "the circuit is too short or its kicks too small; raise the degree or try --protocol best"
+
+
+def _outlasts_the_qubit(design: Evaluation) -> bool:
+    if (device := design.problem.device) is None:
+        return False
+    lifetimes = [time for time in (device.qubit_t1, device.qubit_t2) if time is not None]
+    return (design.resources.duration or 0.0) > min(lifetimes, default=math.inf)
 
 
 def _periods(design: Evaluation, extent: float) -> float:

@@ -45,12 +45,17 @@ def leading_rows(design: Evaluation) -> Rows:
                 f"{figure(design.p_err)}; the figures below are for these rows",
             ),
         ]
-    if name != "error":
-        table.append((f"{name}, minimised", figure(design.cost)))
-    table += [
-        ("misses", f"{figure(design.miss_rate)} of the signals inside"),
-        ("false alarms", f"{figure(design.false_alarm_rate)} of the signals outside"),
-    ]
+    misses = f"{figure(design.miss_rate)} of the signals inside"
+    alarms = f"{figure(design.false_alarm_rate)} of the signals outside"
+    if problem.max_false_alarm is not None:
+        misses += ", which is what was minimised"
+        alarms += f", against a cap of {problem.max_false_alarm:g}"
+    elif name != "error":
+        costs = (
+            f"{problem.miss_cost:g} for a miss and {problem.false_alarm_cost:g} for a false alarm"
+        )
+        table.append(("cost, minimised", f"{figure(design.cost)}, at {costs}"))
+    table += [("misses", misses), ("false alarms", alarms)]
     if problem.device is None and problem.dephasing is not None:
         table.append(("without dephasing", figure(design.ideal_p_err)))
     return table + [("note", note) for note in qualifications(design)]

@@ -1,5 +1,6 @@
 """Turn what a command raises into one message and an exit status."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,6 +11,9 @@ import click
 from ..errors import GqspiWarning, InputError, VerificationError, one_line
 from ..progress import doing
 from .commands import gqspi
+
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+"""At Python's 700, searching freshly imported libraries for garbage slows a short command."""
 
 
 def _say(kind: str, message: object) -> None:
@@ -45,10 +49,13 @@ def status_of(arguments: Sequence[str] | None) -> int:
 
 def main() -> NoReturn:
     """The `gqspi` command."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     # Whatever a command waits for, a terminal sees a clock run.
     with doing("gqspi"):
         status = status_of(None)
+    # The process ends here, so no last search of the libraries for garbage is needed.
+    gc.freeze()
     sys.exit(status)

@@ -112,6 +112,10 @@ def _show_several_shots(design: Design, figures: dict[str, Any]) -> None:
                 f"{error} (misses {misses}, false alarms {alarms})",
             )
         )
+        capped = design.problem.max_false_alarm is not None and design.held_out is None
+        if capped and figures["miss_rate_after_shots"] > design.miss_rate + 1e-6:
+            cause = 'saying "inside" on one count fewer would break the cap'
+            rows.append(("note", f"These miss more than one shot does, as {cause}."))
     if figures.get("shots_needed") is not None:
         rows.append(
             (f"shots for an error of {figures['shots_for']:g}", f"{figures['shots_needed']:,}")

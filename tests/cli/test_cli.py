@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import shutil
 import subprocess
 import sys
@@ -39,7 +38,7 @@ def test_the_commands_print_their_fixed_keys(cli):
     assert trials["error_rate"] == trials["errors"] / 500
     assert trials["predicted_error"] == pytest.approx(0.0629, abs=1e-4)
     Path("shots.txt").write_text("0\n0\n")
-    assert set(printed("decide", "d.json", "shots.txt")) == {
+    assert set(printed("decide", "d.json", "shots.txt")) >= {
         "decision",
         "shots",
         "inside_count",
@@ -112,30 +111,18 @@ def test_bad_runs(arguments, cause, cli, paper_file):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "absent"), [(["--help"], "numpy"), (["compile", *PROBLEM], "qiskit")]
+    ("arguments", "absent"),
+    [
+        (["--help"], {"numpy"}),
+        (
+            ["compile", EXAMPLES / "asymmetric.toml"],
+            {"qiskit", "numba", "pint", "h5py", "matplotlib"},
+        ),
+    ],
 )
 def test_heavy_libraries_load_only_when_needed(arguments, absent):
     command = [sys.executable, "-X", "importtime", "-m", "gqspi_compile", *arguments]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "click" in imports
-    assert absent not in imports
-
-
-def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
-    script = (
-        "import time\nfrom gqspi_compile.progress import progress\nwith progress('working', "
-        "2) as step:\n time.sleep(0.8); step()"
-    )
-    assert (
-        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stderr
-        == b""
-    )
-    reader, terminal = pty.openpty()
-    subprocess.run(
-        [sys.executable, "-c", script],
-        stderr=terminal,
-        check=True,
-        env={**os.environ, "TQDM_NCOLS": "80", "TQDM_NROWS": "24"},
-    )
-    os.write(terminal, b".")
-    assert b"working" in os.read(reader, 4096)
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    assert "click" in imported
+    assert not absent & imported

@@ -13,7 +13,7 @@ from gqspi_compile.analysis.evaluation import Alternative
 from gqspi_compile.analysis.remarks import cautions
 from gqspi_compile.printing import wrapped
 
-from cases import PAPER_BAND, PHI, THETA, vector_design
+from cases import PAPER_BAND, PHI, ROOT, THETA, vector_design
 
 pytestmark = pytest.mark.filterwarnings("ignore::gqspi_compile.errors.GqspiWarning")
 
@@ -78,16 +78,15 @@ def test_angles_read_with_the_wrong_bit_warn_and_name_the_right_one():
 @pytest.mark.parametrize(
     ("question", "seen"),
     [
-        ({"band": [("-inf", -40), (60, "inf")]}, {"inside": 1}),
-        ({"band": (-30, 60), "device": GATES | {"readout_1_as_0": 0.2}}, {}),
-        ({"band": (-30, 60), "device": GATES | {"readout_0_as_1": 0.2}}, {"flip": True}),
-        ({"band": ("-20 nm", "70 nm"), "calibration": "2 nm"}, {}),
+        ({"band": [(-120, -40), (60, 100)]}, {}),
+        ({"band": (-30, 60), "device": GATES | {"readout_1_as_0": 0.2}}, {"inside": 1}),
+        ({"band": ("-150 nm", "150 nm"), "calibration": "2 nm"}, {}),
     ],
 )
 def test_a_designs_own_angles_give_it_again(question, seen):
     design = gq.compile(**question, kappa=0.01, degree=2, effort=0.05)
     own = json.loads(json.dumps(design.to_dict()))["own_angles"]
-    assert seen.items() <= own.items()
+    assert own | seen == own
     assert gq.compile(**question, **own).p_err == pytest.approx(design.p_err, abs=1e-10)
 
     flags = shlex.split(row(design, "to reuse the angles").removeprefix("add "))
@@ -96,6 +95,14 @@ def test_a_designs_own_angles_give_it_again(question, seen):
     assert gq.compile(**question, **angles, **printed).p_err == pytest.approx(
         design.p_err, abs=1e-8
     )
+
+
+def test_the_final_flip_comes_back_with_the_angles():
+    design = gq.Design.load(ROOT / "tests" / "stored" / "design-1-flip.json")
+    again = gq.compile(design.problem, **design.own_angles, effort=1)
+    assert row(design, "to reuse the angles").endswith("--flip true")
+    assert again.circuit == design.circuit
+    assert again.p_err == pytest.approx(design.p_err)
 
 
 def test_the_response_takes_the_labs_units():
@@ -193,7 +200,7 @@ def test_the_limits_are_in_order_or_left_out_with_a_reason(free):
 
 
 def test_the_nominal_error_is_that_of_the_calibrated_device():
-    design = vector_design(device=GATES | {"rotation_error": 0.05})
+    design = vector_design(device=GATES | {"rotation_error": 0.1})
     assert design.nominal_p_err == pytest.approx(vector_design().p_err)
     assert abs(design.p_err - design.nominal_p_err) > 1e-4
     assert row(design, "perfectly calibrated").startswith(f"{design.nominal_p_err:.6f}")
