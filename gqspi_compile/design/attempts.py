@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from ..bisection import doublings, least
 from ..errors import CapError
 from ..problem import Problem
@@ -65,10 +63,7 @@ class Attempts:
 
     def is_too_shallow(self, degree: int) -> bool:
         """Whether the circuit cannot yet see the question, as with a narrow band."""
-        objective = objective_at(self.problem, 0)
-        guess = min(objective.cost(np.full(len(objective.nodes), answer)) for answer in (0.0, 1.0))
-        if objective.alarm is not None:
-            guess = 1 - (self.problem.max_false_alarm or 0.0)
+        guess = objective_at(self.problem, 0).guess * (1 - (self.problem.max_false_alarm or 0.0))
         if degree in self._estimates:
             cost = self._estimates[degree]
         else:

@@ -17,6 +17,8 @@ _GROWTH = 1.4
 """From one degree tried on a device to the next."""
 _PRICE_OF_DEPTH = 1e-5
 """For each unit of degree. It settles ties in favour of the shorter circuit."""
+_DEAR_DEGREE = 14
+"""From here on free kicks are slow to try, and one step without a gain ends the climb."""
 _FREE_GAIN = 0.02
 """Short searches of free kicks differ by this share by chance, so more gates must gain more."""
 
@@ -45,7 +47,8 @@ def best_degree(attempts: Attempts, most: int | None = None) -> int:
         return margin * attempts.estimate(degree) + _PRICE_OF_DEPTH * degree
 
     def climbing(ladder: list[int]) -> bool:
-        gaining = len(ladder) < 3 or min(ladder, key=score) in ladder[-2:]
+        patience = 1 if free and ladder[-1] >= _DEAR_DEGREE else 2
+        gaining = len(ladder) < 3 or min(ladder, key=score) in ladder[-patience:]
         return gaining or attempts.is_too_shallow(ladder[-1])
 
     ladder = [min(2 if free else attempts.lowest, limit)]

@@ -1,5 +1,6 @@
 """What the solver minimises and what it caps, both linear in the response."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -86,6 +87,12 @@ class Objective:
     def scale(self) -> float:
         """How far the cost can move between the best response and the worst."""
         return max(float(np.abs(self.cost.weights).sum()), 1e-12)
+
+    @property
+    def guess(self) -> float:
+        """The cost of the better constant answer. Under a cap, that is always "outside"."""
+        always = self.cost(np.ones(len(self.nodes))) if self.alarm is None else math.inf
+        return min(self.cost.constant, always)
 
     def reading(self, inside: int) -> "Objective":
         """The objective when the bit `inside` means "inside"."""

@@ -94,6 +94,13 @@ def test_signals_of_unknown_phase_reach_the_reference_errors(options, published)
     assert gq.compile(signal="complex", effort=0.2, **options).p_err < published
 
 
+def test_a_rare_truth_does_not_collapse_the_search_onto_guessing():
+    disc = {"shape": "disc", "centre": [1, 0.3], "radius": 0.9}
+    question = {"signal": "complex", "regions": [disc], "range": (0, 2), "prior": "uniform-area"}
+    design = gq.compile(**question, degree=2, max_kick=1.5)
+    assert design.p_err < 0.16 < 0.2 < design.baselines.guess
+
+
 @given(st.integers(0, 2**32), st.integers(1, 5))
 def test_edits_keep_the_count_the_cap_and_a_kick_after_the_signal(seed, degree):
     rng, problem = np.random.default_rng(seed), gq.Problem(band=(0, 1), kappa=0.4, degree=degree)

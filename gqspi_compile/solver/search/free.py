@@ -13,6 +13,8 @@ from typing import Self
 import numpy as np
 
 from ...problem import Problem
+from ...problem.objective import objective_at
+from ...problem.points import Points
 from ...progress import progress
 from ...workers import in_parallel
 from ..families.edits import crossed, mutant
@@ -32,6 +34,8 @@ _START_STEPS = (50, 100)
 """For every start, and then for twice as many of them as the population holds."""
 _HEATS = ((30, 1.35), (30, 1.15), (50, 1.03), (100, 1.0))
 """An edit's steps, each with the multiple of its parent's cost past which it is then dropped."""
+_NEAR_GUESSING = 0.9
+"""A leader above this share of a guess's cost may have found nothing of the question."""
 _CHANCE_OF_CROSSING = 0.2
 _DISTINCT = 2e-3
 """Costs that differ by less, relatively, are taken to belong to one basin."""
@@ -77,15 +81,44 @@ def _heats_against(parent: Candidate) -> list[refit.Heat]:
     return [refit.Heat(steps, slack * cost) for steps, slack in _HEATS]
 
 
-def solve_free(problem: Problem, cap: float, degree: int, effort: float) -> Standings:
-    """The result does not depend on the number of workers. Ctrl-C ends with the best so far."""
+def _only_guesses(leader: Candidate) -> bool:
+    objective = objective_at(leader.family.problem, 0)
+    return objective.alarm is None and leader.cost > _NEAR_GUESSING * objective.guess > 0
+
+
+def _even_handed_starts(
+    problem: Problem, cap: float, count: int, number: int, rng: np.random.Generator
+) -> list[Candidate]:
+    """Starts that first descended with both truths weighing the same.
+
+    Where one truth is rare, always giving the other answer is a basin that swallows most starts.
+    """
+    points = Points.of(problem, 0.0)
+    odds = float(np.clip(points.outside.sum() / points.inside.sum(), 1e-6, 1e6))
+    even = FreeStarts(problem.replace(miss_cost=odds, false_alarm_cost=1), cap)
+    calls = [(start, sum(_START_STEPS)) for start in even.spread(count, number, rng)]
+    return list(map(FreeStarts(problem, cap).like, in_parallel(ROUGH.improve, calls)))
+
+
+def solve_free(
+    problem: Problem,
+    cap: float,
+    degree: int,
+    effort: float,
+    rough: Accuracy = ROUGH,
+    fine: Accuracy = FINE,
+) -> Standings:
+    """Explore with `rough`, and finish with `fine`.
+
+    The result does not depend on the number of workers. Ctrl-C ends with the best so far.
+    """
     rng, fresh = np.random.default_rng(problem.seed), FreeStarts(problem, cap)
     budget, field = Budget.of(problem, 2 * degree, effort), list[Candidate]()
     total = budget.starts + 2 * budget.populations[0] + budget.brood * len(budget.populations)
     with progress("searching", total, " descents") as advance:
 
         def run(entries: list[tuple[Candidate, list[refit.Heat]]]) -> None:
-            accuracy = ROUGH.suited_to(field[0] if field else entries[0][0])
+            accuracy = rough.suited_to(field[0] if field else entries[0][0])
             for result in in_parallel(_raced, [(*entry, accuracy) for entry in entries]):
                 field[:] = ranked([*field, result])
                 advance()
@@ -93,6 +126,10 @@ def solve_free(problem: Problem, cap: float, degree: int, effort: float) -> Stan
         try:
             starts = fresh.spread(2 * degree, budget.starts, rng)
             run([(start, [refit.Heat(_START_STEPS[0])]) for start in starts])
+            if _only_guesses(field[0]):
+                starts = _even_handed_starts(problem, cap, 2 * degree, budget.starts, rng)
+                run([(start, [refit.Heat(_START_STEPS[0])]) for start in starts])
+                field[:] = distinct(field, _DISTINCT)
             leaders = field[: 2 * budget.populations[0]]
             del field[len(leaders) :]
             run([(leader, [refit.Heat(_START_STEPS[1])]) for leader in leaders])
@@ -100,13 +137,13 @@ def solve_free(problem: Problem, cap: float, degree: int, effort: float) -> Stan
                 population = distinct(field, _DISTINCT)[:size]
                 places = [i % len(population) for i in range(budget.brood)]
                 run([(_edit(population, i, rng), _heats_against(population[i])) for i in places])
-            accuracy = FINE.suited_to(field[0])
+            accuracy = fine.suited_to(field[0])
             finalists = [*distinct(field, _DISTINCT)[:_JUDGED], *fresh.plain(2 * degree)]
             return Standings(_finished(finalists, accuracy, _POLISH_STEPS))
         except KeyboardInterrupt:
             if not field:
                 raise
-            return Standings(_finished(field[:_POLISHED], FINE.suited_to(field[0]), 0), True)
+            return Standings(_finished(field[:_POLISHED], fine.suited_to(field[0]), 0), True)
 
 
 def _finished(finalists: list[Candidate], accuracy: Accuracy, steps: int) -> list[Candidate]:

@@ -1,6 +1,7 @@
 """Descent on ideal gates, with the compiled engine on a grid fitted to each candidate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Accuracy:
     tolerance: float
     precision: type[np.floating] = np.float32
 
-    def suited_to(self, leader: Candidate) -> "Accuracy":
+    def suited_to(self, leader: Candidate) -> Self:
         """Finer where the leader's errors, or the false alarms allowed, are rarer than usual."""
         problem = leader.family.problem
         cost = leader.cost / objective_at(problem, 0).scale
@@ -47,7 +48,8 @@ class Accuracy:
         # A cap is met to within `CAP_MARGIN`, which single precision does not resolve.
         is_exact = problem.max_false_alarm is not None and self.tolerance <= CAP_MARGIN
         needs_double = is_exact or tolerance < _SINGLE_TOLERANCE
-        return Accuracy(self.tail * factor, tolerance, np.float64 if needs_double else np.float32)
+        precision = np.float64 if needs_double else np.float32
+        return replace(self, tail=self.tail * factor, tolerance=tolerance, precision=precision)
 
     def extents(self, candidate: Candidate, layers: Layers) -> Reals:
         """How far a grid must reach, measured on one that holds every branch."""
