@@ -52,7 +52,7 @@ def test_a_limit_that_does_better_is_not_called_a_rival(free):
         (QUICK | {"signal_noise": 400}, "noise on the signal"),
         (
             QUICK | {"device": GATES | {"qubit_t1": "0.01 us", "readout_0_as_1": 0.49}},
-            "the noise undoes",
+            "longer than the qubit",
         ),
         (QUICK | {"band": ("-inf", "inf")}, "the same answer"),
     ],
@@ -61,6 +61,13 @@ def test_a_design_that_only_guesses_warns_with_the_cause(options, cause):
     with pytest.warns(gq.GqspiWarning, match=f"no better than guessing.*{cause}") as caught:
         gq.compile(**options, effort=0.05)
     assert caught[0].filename == __file__
+
+
+def test_noise_that_spoils_a_good_design_is_named_as_the_cause():
+    spoiled = gq.compile(**QUICK).under(
+        device=GATES | {"readout_0_as_1": 0.45, "readout_1_as_0": 0.45}
+    )
+    assert "the noise undoes" in next(cautions(spoiled))
 
 
 def test_a_useful_design_does_not_warn(paper, free):
