@@ -27,7 +27,7 @@ _STEPS = {
     (False, True): 800,
     (True, False): 1500,
     # Pulses change the landscape most: the best probe holds fewer photons than the ideal one.
-    (True, True): 7000,
+    (True, True): 5000,
 }
 """At effort 1, for `_FULL_COUNT` kicks or more."""
 _ROBUST_STEPS = 2500
@@ -36,7 +36,7 @@ _FULL_COUNT, _LEAST_SHARE = 18, 0.1
 """Fewer kicks than this have fewer basins, and get less work: down to this share."""
 _LEAST_STEPS = 100
 """Enough for two starts to show roughly where they would end."""
-_SCREENING, _EDITING = 0.3, 0.8
+_SCREENING, _EDITING = 0.2, 0.75
 """The shares of the work by which those stages end. Polishing has the rest."""
 _LEAST_FOR_EDITING = 1000
 """With fewer steps than this, further starts gain more than edits do."""
@@ -65,7 +65,7 @@ class Campaign:
     """`field` holds the distinct candidates so far, best first."""
 
     def __init__(self, problem: Problem, leaders: list[Candidate], effort: float) -> None:
-        self.problem, self.leaders = problem, starts.distinct(leaders)
+        self.problem, self.effort, self.leaders = problem, effort, starts.distinct(leaders)
         self.rng, self.field = np.random.default_rng(problem.seed), list[Candidate]()
         self.allowed, self.spent = steps_allowed(problem, leaders[0], effort), 0.0
         self._advance: Callable[[int], object] = lambda steps: None
@@ -102,7 +102,7 @@ class Campaign:
             self.field = starts.distinct(ranked([*self.field, result]))
 
     def _screen(self, until: float) -> None:
-        upcoming = starts.in_turn(self.leaders, self.rng)
+        upcoming = starts.in_turn(self.leaders, self.effort, self.rng)
         while self.spent < until:
             # The first two have no bar to drop them, and a low effort affords no more.
             batch = list(islice(upcoming, _BATCH if self.field else _POLISHED))

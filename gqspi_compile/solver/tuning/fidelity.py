@@ -100,7 +100,7 @@ class Fidelity:
 
         each = 1.0
         try:
-            return refit.race(start, affordable(), counted_fit), spent  # type: ignore[arg-type]
+            return refit.race(start, affordable(), counted_fit), spent
         except InputError:
             return replace(start, cost=math.inf, excess=math.inf), spent + _LEAST_HEAT
 

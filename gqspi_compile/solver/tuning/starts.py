@@ -3,32 +3,29 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import cycle, islice
+from itertools import zip_longest
 
 import numpy as np
 
 from ...arrays import Reals
-from ...workers import in_parallel
 from ..families.edits import mutant
 from ..families.family import Candidate
 from ..families.free import Free
-from ..families.free_starts import FreeStarts
 from ..families.mirrored import Mirrored
 from ..families.mirrored_starts import shaken
 from ..search import ideal
-from ..search.tournament import ranked
+from ..search.free import solve_free
 from .driven import Driven
+from .toll import Toll, Tolled
 
 _SAME_COST, _SAME_GATES = 0.01, 0.1
 """Candidates this close, in their costs' ratio and in every kick and tilt, are in one basin."""
 _NUDGE = 1e-3
 """Takes a start off the exact angles at which a pulse has no axis, and so no slope."""
-_SMALLER_CAPS = (0.5, 0.8, 1.2)
-"""Kicks near the vacuum's own width reshape it without making a fragile cat of it."""
-_DRAWS, _IDEAL_STEPS = 3, 100
-"""Each fresh start is the best of so many on ideal gates, where a step is twenty times cheaper."""
-_FRESH_PER_LEADER = {False: 0, True: 3}
-"""By whether the device has pulses. Without them the ideal leaders are the better starts."""
+_TOLLED_EFFORT = 0.6
+"""Its steps are twenty times cheaper than those under noise, so this is a fifth of the time."""
+_TOLLED_FIRST = 3
+"""After so many, the plain leaders take turns with them, in case the toll misjudges the device."""
 
 
 def distinct(candidates: list[Candidate]) -> list[Candidate]:
@@ -60,30 +57,24 @@ def on_device(candidate: Candidate, rng: np.random.Generator) -> Candidate:
     return Driven.around(start) if family.problem.device.has_pulses else start
 
 
-def in_turn(leaders: list[Candidate], rng: np.random.Generator) -> Iterator[Candidate]:
-    """The leaders of a simpler model and, for free kicks, endless fresh starts among them."""
+def in_turn(
+    leaders: list[Candidate], effort: float, rng: np.random.Generator
+) -> Iterator[Candidate]:
+    """The leaders of a simpler model. Free kicks on pulses first get those of a better one."""
     family = leaders[0].family
-    if isinstance(family, Mirrored):
-        yield from (on_device(leader, rng) for leader in leaders)
-        return
-    assert family.problem.device is not None
-    fresh = _with_smaller_kicks(leaders[0], rng)
-    for leader in leaders:
-        yield on_device(leader, rng)
-        for start in islice(fresh, _FRESH_PER_LEADER[family.problem.device.has_pulses]):
-            yield on_device(start, rng)
-    yield from (on_device(start, rng) for start in fresh)
-
-
-def _with_smaller_kicks(leader: Candidate, rng: np.random.Generator) -> Iterator[Candidate]:
-    """Circuits of the leader's family, each the best of a few under a lower cap on ideal gates."""
-    family = leader.family
-    assert isinstance(family, Free)
-    caps = sorted({min(cap, family.cap) for cap in _SMALLER_CAPS}, reverse=True)
-    for maker in cycle([FreeStarts(family.problem, cap) for cap in caps]):
-        drawn = [(maker.draw(family.count, rng), _IDEAL_STEPS) for _ in range(_DRAWS)]
-        best = ranked(in_parallel(ideal.ROUGH.suited_to(leader).improve, drawn))[0]
-        yield replace(best, family=replace(best.family, cap=family.cap), curvature=None)  # type: ignore[type-var]
+    device = family.problem.device
+    assert device is not None
+    if device.has_pulses and isinstance(family, Free):
+        accuracies = (Tolled.like(one, Toll.of(device)) for one in (ideal.ROUGH, ideal.FINE))
+        degree = family.count // 2
+        tolled = solve_free(
+            family.problem, family.cap, degree, _TOLLED_EFFORT * effort, *accuracies
+        )
+        if tolled.interrupted:
+            raise KeyboardInterrupt
+        first, rest = tolled.ranked[:_TOLLED_FIRST], tolled.ranked[_TOLLED_FIRST:]
+        leaders = first + [one for pair in zip_longest(leaders, rest) for one in pair if one]
+    return (on_device(leader, rng) for leader in leaders)
 
 
 def edited(parent: Candidate, rng: np.random.Generator) -> Candidate:
