@@ -6,6 +6,7 @@ circuit counts as several.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -38,8 +39,8 @@ _LEAST_STEPS = 100
 """Enough for two starts to show roughly where they would end."""
 _SCREENING, _EDITING = 0.2, 0.75
 """The shares of the work by which those stages end. Polishing has the rest."""
-_LEAST_FOR_EDITING = 1000
-"""With fewer steps than this, further starts gain more than edits do."""
+_LEAST_FOR_EDITING = 900
+"""With fewer steps of the circuit's own than this, further starts gain more than edits do."""
 _START_HEATS = ((25, 1.25), (25, 1.1), (40, 1.0))
 """A start's steps, each with the multiple of the best cost so far past which it is then dropped."""
 _EDIT_HEATS = ((25, 1.15), (25, 1.05), (40, 1.015), (60, 1.0))
@@ -68,20 +69,26 @@ class Campaign:
         self.problem, self.effort, self.leaders = problem, effort, starts.distinct(leaders)
         self.rng, self.field = np.random.default_rng(problem.seed), list[Candidate]()
         self.allowed, self.spent = steps_allowed(problem, leaders[0], effort), 0.0
+        self.per_step = math.inf  # What a step of the cheapest circuit so far counts as.
         self._advance: Callable[[int], object] = lambda steps: None
 
     def run(self) -> Standings:
         """Ctrl-C ends with the best so far."""
-        edits = self.allowed >= _LEAST_FOR_EDITING
         try:
+            upcoming = starts.in_turn(self.leaders, self.effort, self.rng)
             with progress("tuning to the device", round(self.allowed), " steps") as self._advance:
-                self._screen(self.allowed * (_SCREENING if edits else _EDITING))
-                self._edit(self.allowed * _EDITING * edits)
+                affords_edits = self.allowed >= _LEAST_FOR_EDITING
+                self._screen(upcoming, self.allowed * (_SCREENING if affords_edits else _EDITING))
+                if self.allowed >= _LEAST_FOR_EDITING * self.per_step:
+                    self._edit(self.allowed * _EDITING)
+                else:
+                    self._screen(upcoming, self.allowed * _EDITING)
                 self._polish()
                 if self.problem.max_false_alarm is not None:
                     self.field[0] = held_under_cap(self.field[0])
         except KeyboardInterrupt:
-            return Standings(self.field or self.leaders, interrupted=True)
+            untuned = [replace(leader, cost=math.inf) for leader in self.leaders]
+            return Standings(self.field or untuned, interrupted=True)
         return Standings(self.field)
 
     def _race(
@@ -90,19 +97,16 @@ class Campaign:
         """No one descent may take more than its share of what remains `until` that much work."""
         most = max(until - self.spent, _LEAST_STEPS / 2) / min(len(entries), _POLISHED)
         race = (fidelity.suited_to(self.field[0]) if self.field else fidelity).race
-        for result, steps in in_parallel(race, [(*entry, most) for entry in entries]):
-            self._advance(
-                round(min(self.spent + steps, self.allowed) - min(self.spent, self.allowed))
-            )
-            self.spent += steps
+        for result, spent, per_step in in_parallel(race, [(*entry, most) for entry in entries]):
+            self._advance(round(min(spent, max(0, self.allowed - self.spent))))
+            self.spent, self.per_step = self.spent + spent, min(self.per_step, per_step)
             yield result
 
     def _admit(self, results: Iterator[Candidate]) -> None:
         for result in results:
             self.field = starts.distinct(ranked([*self.field, result]))
 
-    def _screen(self, until: float) -> None:
-        upcoming = starts.in_turn(self.leaders, self.effort, self.rng)
+    def _screen(self, upcoming: Iterator[Candidate], until: float) -> None:
         while self.spent < until:
             # The first two have no bar to drop them, and a low effort affords no more.
             batch = list(islice(upcoming, _BATCH if self.field else _POLISHED))
@@ -124,7 +128,7 @@ class Campaign:
 
     def _polish(self) -> None:
         heats = [Heat(_MOST_POLISHING_STEPS // 3)] * 3
-        until = self.spent + self.allowed * (1 - _EDITING)
+        until = max(self.allowed, self.spent + self.allowed * (1 - _EDITING))
         self.field = ranked(
             self._race([(one, heats) for one in self.field[:_POLISHED]], FINE, until)
         )

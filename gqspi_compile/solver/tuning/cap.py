@@ -36,5 +36,5 @@ def held_under_cap(candidate: Candidate) -> Candidate:
         assert alarm is not None
         shift = true - alarm(model(candidate.params)[0]) + _MARGIN
         fidelity = replace(fidelity, alarm_shift=shift)
-        candidate = fidelity.race(candidate, [Heat(_STEPS)])[0]
+        candidate = fidelity.race(candidate, [Heat(_STEPS)]).result
     return candidate

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,14 @@ _USUAL_WORK = 6.0
 _STEPS_PER_FIT = 3
 _LEAST_HEAT = 10
 """Fewer steps than this do not pay for the fit that judges them."""
+
+
+class Raced(NamedTuple):
+    result: Candidate
+    spent: float
+    """In usual steps."""
+    per_step: float
+    """What each of its own steps counted as."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +77,8 @@ class Fidelity:
             objective = replace(objective, alarm=shifted)
         return objective, model
 
-    def race(
-        self, start: Candidate, heats: Sequence[refit.Heat], most: float = math.inf
-    ) -> tuple[Candidate, float]:
-        """The result of the heats, cut short to take about `most` steps, and the steps taken.
+    def race(self, start: Candidate, heats: Sequence[refit.Heat], most: float = math.inf) -> Raced:
+        """Run the heats, cut short to count as about `most` steps.
 
         A candidate that is too large to simulate, or to play, comes back with an infinite cost.
         """
@@ -100,9 +107,9 @@ class Fidelity:
 
         each = 1.0
         try:
-            return refit.race(start, affordable(), counted_fit), spent
+            return Raced(refit.race(start, affordable(), counted_fit), spent, each)
         except InputError:
-            return replace(start, cost=math.inf, excess=math.inf), spent + _LEAST_HEAT
+            return Raced(replace(start, cost=math.inf, excess=math.inf), spent + _LEAST_HEAT, each)
 
 
 ROUGH = Fidelity(tolerance=5e-4, nodes=2, echo_twists=False)
