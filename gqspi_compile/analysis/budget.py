@@ -6,7 +6,6 @@ from ..circuit import Circuit, Decay, Measure, Op, Timed, Turn
 from ..passes.noise import decay_per_second
 from ..problem import Problem
 from ..progress import progress
-from .variants import Variants
 
 _READOUT = "readout"
 _SOURCES = {
@@ -58,6 +57,8 @@ def error_budget(
     >>> list(error_budget(design.executed, design.problem, design.ideal_p_err, design.p_err))
     ['ideal', 'oscillator heating', 'oscillator dephasing', 'qubit dephasing', 'readout', ...]
     """
+    from .variants import Variants  # It loads the simulators of noise.
+
     assert problem.device is not None
     variants, rates = Variants(circuit, problem), decay_per_second(problem.device)
     budget, quiet, base = {"ideal": ideal}, _with_only(variants.circuit, ()), ideal

@@ -10,7 +10,6 @@ from ..passes import detune
 from ..passes.noise import duration
 from ..problem import Problem
 from ..progress import progress
-from .variants import Variants
 
 DRIVE_OFFSET = 0.02
 """About what one round of calibration leaves in a drive's amplitude."""
@@ -54,6 +53,8 @@ def calibration_costs(circuit: Circuit, problem: Problem) -> tuple[CalibrationCo
     """
     if problem.device is None:
         return ()
+    from .variants import Variants  # It loads the simulators of noise.
+
     variants, costs = Variants(circuit, problem), []
     trials = list(_trials(variants.circuit, problem.device))
     with progress("miscalibrations", len(trials), " kinds") as advance:

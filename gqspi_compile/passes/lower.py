@@ -5,7 +5,6 @@ from dataclasses import replace
 from ..circuit import Circuit
 from ..device import Device
 from ..problem import Problem
-from ..pulses import signal_photons
 from .compensate_turns import compensate_turns
 from .dephasing import add_dephasing, add_gate_turns
 from .echo import to_echoed
@@ -47,5 +46,7 @@ def as_run(circuit: Circuit, problem: Problem) -> Circuit:
     if problem.device is None:
         return circuit
     if problem.device.has_pulses:
+        from ..pulses import signal_photons
+
         circuit = replace(circuit, signal_photons=signal_photons(problem))
     return add_noise(lower(circuit, problem.device), problem.device)

@@ -1,4 +1,7 @@
-"""Attach a device's noise to each gate, for as long as the gate takes."""
+"""Attach a device's noise to each gate, for as long as the gate takes.
+
+`pulses` is imported where it is used, so that a design with no device never loads it.
+"""
 
 from dataclasses import asdict, replace
 
@@ -8,22 +11,25 @@ from ..arrays import Reals
 from ..circuit import ECD, Circuit, Decay, Measure, Op, Pulse, Rotate, Signal, Timed
 from ..circuit.ops import Entangler
 from ..device import Device
-from ..pulses import GateTimes, Rates, default_displacements, gate_times, pulse_time
 
 
 def decay_per_second(device: Device) -> Decay:
+    from ..pulses import Rates
+
     return Decay(**asdict(Rates.of(device)))
 
 
 def entangler_times(
     device: Device, kicks: Reals, displacements: Reals, signal_photons: Reals | float = 0.0
-) -> GateTimes:
-    """Elementwise. A device without pulses has no large displacement, and so no exposure."""
+) -> tuple[Reals, Reals]:
+    """Each gate's seconds, and its ∫|α|²dt, which is zero on a device without pulses."""
     if device.has_pulses:
+        from ..pulses import gate_times
+
         return gate_times(device, kicks, displacements, signal_photons)
     assert device.entangler_time is not None
     sizes, times = np.array(device.entangler_time, float).T
-    return GateTimes(np.interp(kicks, sizes, times), np.zeros(np.shape(kicks)))
+    return np.interp(kicks, sizes, times), np.zeros(np.shape(kicks))
 
 
 def duration(op: Op, device: Device, signal_photons: float = 0.0) -> float:
@@ -34,14 +40,20 @@ def duration(op: Op, device: Device, signal_photons: float = 0.0) -> float:
     if isinstance(op, Entangler):
         displacement = np.inf if op.displacement is None else op.displacement
         times = entangler_times(device, np.array(op.kick), np.array(displacement), signal_photons)
-        return float(times.duration)
+        return float(times[0])
     if isinstance(op, Rotate | Pulse):
-        return pulse_time(device) if device.has_pulses else float(device.rotation_time)
+        if device.has_pulses:
+            from ..pulses import pulse_time
+
+            return pulse_time(device)
+        return float(device.rotation_time)
     return float(device.signal_time) if isinstance(op, Signal) else 0.0
 
 
 def with_displacements(circuit: Circuit, device: Device) -> Circuit:
     """Give each echoed gate that has no displacement the pulse builder's choice."""
+    from ..pulses import default_displacements
+
     gates = [op.b for op in circuit.ops if isinstance(op, ECD)]
     choices = iter(default_displacements(device, gates).tolist())
     ops: list[Op] = []

@@ -1,4 +1,4 @@
-"""The exact response of any circuit, by the simulator that suits it."""
+"""The exact response of any circuit, by the simulator that suits it. Each loads when needed."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from ..arrays import Response
 from ..circuit import CD, Circuit, Signal
 from . import grid
 from .averages import averaged, averaged_over_draws
-from .noisy.response import NoisyResponse, response_in
 
 __all__ = ["averaged", "averaged_over_draws", "bandwidth_of", "response_of"]
 
@@ -32,6 +31,8 @@ def response_of(circuit: Circuit, low: float, high: float) -> Response:
     [1.0, 0.5]
     """
     if circuit.is_miscalibrated and circuit.decays and circuit.pulsed_on is None:
+        from .noisy.response import NoisyResponse, response_in
+
         errors = _STRAINED * circuit.rotation_error, _STRAINED * circuit.kick_error
         basis = NoisyResponse(circuit.drawn(_STRAINED).miscalibrated(*errors), low, high).enough
         return averaged(circuit, low, high, lambda shot, *_: response_in(shot, *basis))
@@ -44,6 +45,8 @@ def _one_shot(circuit: Circuit, low: float, high: float) -> Response:
 
         return response(circuit, low, high)
     if circuit.decays:
+        from .noisy.response import NoisyResponse
+
         noisy = NoisyResponse(circuit, low, high)
         return lambda values: circuit.p_inside(np.clip(noisy(values), 0, 1))
     return lambda values: circuit.p_inside(np.clip(grid.p_zero(circuit, values), 0, 1))

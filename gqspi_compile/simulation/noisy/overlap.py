@@ -49,7 +49,7 @@ class SignalOverlap:
         shared, along = _split(kind, values)
         anchors, row_of = np.unique(shared, return_inverse=True)
         self._count = len(values)
-        self._to_basis = np.ascontiguousarray(vectors.conj().T, precision)
+        self._to_basis: Complexes = np.ascontiguousarray(vectors.conj().T, precision)
         self._rows = []
         for number, anchor in enumerate(anchors.tolist()):
             places, entry = np.flatnonzero(row_of == number), self._to_basis
@@ -78,8 +78,8 @@ class SignalOverlap:
             by_state, by_seen = np.zeros_like(state), np.zeros_like(seen)
             for (places, entry, waves), moved in zip(self._rows, moved_states, strict=True):
                 kernel = (waves.T * weights[places].astype(waves.real.dtype)) @ waves.conj()
-                by_seen += kernel * moved
-                by_state += _sandwich(entry[:, :levels].conj().T, kernel.conj() * seen)
+                by_seen = by_seen + kernel * moved
+                by_state = by_state + _sandwich(entry[:, :levels].conj().T, kernel.conj() * seen)
             return by_state, _sandwich(self._to_basis.conj().T, by_seen)
 
         return result, pullback

@@ -5,7 +5,7 @@ step is a map on the qubit, a factor on every element, and another map. The fact
 (z, m; z′, n) is wave[z, m]·conj(wave[z′, n])·exp(−fading·gap²).
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .tiles import WIDTH, scaled
 
 WORKING_OPERATORS = 4
 """At the start of memory: the operator itself and three spares. The tape follows."""
+_OPERATOR = cast(int, np.intp(0))
+"""Where that operator starts. For a literal zero, Numba would compile each subroutine again."""
 BY_ENTRY, BY_EXIT, BY_FADING, BY_SECONDS, BY_WAVES = 0, 8, 16, 17, 18
 """Where each slope starts among a step's sums."""
 _FADED = np.float32(20)
@@ -54,20 +56,20 @@ def _fill_fading(table: Reals, gaps: Reals, fading: float) -> None:
 
 
 @subroutine
-def _damp(memory: Reals, probe: int, basis: Basis, chain: Chain, step: int, back: bool) -> Lanes:
+def _damp(memory: Reals, probe: int, basis: Basis, chain: Chain, step: int, adjoint: bool) -> Lanes:
     """Loss and heating, in place. Returns the slope in their time, against `probe`."""
     size, (slices, terms) = 2 * basis.levels**2 // WIDTH, chain.series[step]
-    slope, adjoint = zero_like(load(memory, 0)), chain.is_adjoint != back
+    slope = zero_like(load(memory, 0))
     for number in range(slices):
-        source = np.intp(0)
+        source = _OPERATOR
         for order in range(terms, 0, -1):
             # Horner's rule. Only its last step may overwrite the start, and not as the source.
             target = 0 if order == 1 and source else size * (1 + order % 2)
             time = chain.seconds[step] / (slices * order)
-            found = ladder_step(memory, np.intp(0), source, target, probe, basis, time, adjoint)
+            found = ladder_step(memory, _OPERATOR, source, target, probe, basis, time, adjoint)
             slope, source = found if number == 0 and order == terms else slope, target
         if source:
-            _copy(memory, source, np.intp(0), size)
+            _copy(memory, source, _OPERATOR, size)
     return slope
 
 
@@ -136,15 +138,15 @@ def _columns(lanes: Reals, step: int, strip: int, strips: int) -> Any:
 @compiled
 def run_forward(memory: Reals, table: Reals, basis: Basis, chain: Chain) -> None:
     """Carry the operator at the start of memory through the chain, taping each step's input."""
-    levels, waves, in_x, start = basis.levels, chain.waves, chain.in_x, np.intp(0)
+    levels, waves, in_x = basis.levels, chain.waves, chain.in_x
     strips, apart = levels // WIDTH, levels * levels // WIDTH
     size = 2 * apart
     for step in range(len(waves)):
         if step and in_x[step] != in_x[step - 1]:
-            change_basis(memory, start, size, basis, in_x[step] == 1)
-        _damp(memory, start, basis, chain, step, step < 0)
+            change_basis(memory, _OPERATOR, size, basis, in_x[step] == 1)
+        _damp(memory, _OPERATOR, basis, chain, step, chain.is_adjoint)
         taped = size * (WORKING_OPERATORS + step)
-        dagger(memory, start, size, levels)
+        dagger(memory, _OPERATOR, size, levels)
         _fill_fading(table, basis.gaps[in_x[step]], chain.fadings[step])
         into, to_p, to_q = chain.entries, _row(chain.exits, step, 0), _row(chain.exits, step, 1)
         entry = _row(into, step, 0), _row(into, step, 1), _row(into, step, 2), _row(into, step, 3)
@@ -170,7 +172,7 @@ def _step_back(
     strips, apart = levels // WIDTH, levels * levels // WIDTH
     size, into, out = 2 * apart, chain.entries, chain.exits
     taped = size * (WORKING_OPERATORS + step)
-    dagger(memory, np.intp(0), size, levels)
+    dagger(memory, _OPERATOR, size, levels)
     dagger(memory, taped, 2 * size, levels)
     _fill_fading(table, gaps, chain.fadings[step])
     entry = _row(into, step, 0), _row(into, step, 1), _row(into, step, 2), _row(into, step, 3)
@@ -215,11 +217,13 @@ def _step_back(
 @compiled
 def run_backward(memory: Reals, table: Reals, sums: Reals, basis: Basis, chain: Chain) -> None:
     """Carry the slope at the start of memory back along the tape, and write each step's sums."""
-    size, in_x, start = 2 * basis.levels**2 // WIDTH, chain.in_x, np.intp(0)
+    size, in_x = 2 * basis.levels**2 // WIDTH, chain.in_x
     for step in range(len(chain.waves) - 1, -1, -1):
         first = step * (BY_WAVES + 2 * basis.levels // WIDTH)
         _step_back(memory, table, sums, first, basis, chain, step)
         taped = size * (WORKING_OPERATORS + step)
-        store(sums, first + BY_SECONDS, _damp(memory, taped, basis, chain, step, step >= 0))
+        store(
+            sums, first + BY_SECONDS, _damp(memory, taped, basis, chain, step, not chain.is_adjoint)
+        )
         if step and in_x[step] != in_x[step - 1]:
-            change_basis(memory, start, size, basis, in_x[step] == 0)
+            change_basis(memory, _OPERATOR, size, basis, in_x[step] == 0)

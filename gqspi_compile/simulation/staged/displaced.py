@@ -38,7 +38,7 @@ def run_displaced(
     def pullback(weights: Reals) -> StageSlopes:
         by_maps: list[Complexes] = []
         by_alphas: list[complex] = []
-        effect = weights[:, None, None, None, None] * reads_zero
+        effect: Complexes = weights[:, None, None, None, None] * reads_zero
         for steps, trail in ((after, states), (before, probes)):
             for i, step in reversed(list(enumerate(steps))):
                 if isinstance(step, QubitMap):

@@ -30,7 +30,7 @@ def _played(drive: Complexes, detunings: Reals) -> Complexes:
             [cos + sine * detunings, sine * angle.conjugate()],
             [sine * angle, cos - sine * detunings],
         ]
-        total = np.moveaxis(rows, 2, 0) @ total
+        total = np.array(rows).transpose(2, 0, 1) @ total
     return total
 
 

@@ -47,11 +47,10 @@ def _tables(levels: int, loss: float, heating: float) -> tuple[Basis, Reals]:
     lowering = fock.lowering(levels)
     even, sizes, odd = np.linalg.svd((lowering + lowering.T)[::2, 1::2] / math.sqrt(2))
     numbers, x = np.arange(levels), np.append(sizes, -sizes)
-    gaps = [_in_strips(np.subtract.outer(values, values) ** 2).ravel() for values in (numbers, x)]
     above, down = np.append(numbers[1:], 0), loss + heating
     tables = (
         np.array([[even.T, odd], [even, odd.T]]) / math.sqrt(2),
-        gaps,
+        [_in_strips(np.subtract.outer(values, values) ** 2).ravel() for values in (numbers, x)],
         np.sqrt([numbers, above]),
         (down * numbers + heating * above) / 2,
     )
@@ -184,7 +183,7 @@ class Side:
 
 
 def joined(before: StageSlopes, after: StageSlopes) -> StageSlopes:
-    return StageSlopes(*map(np.concatenate, zip(before, after, strict=True)))
+    return StageSlopes(*(np.concatenate(pair) for pair in zip(before, after, strict=True)))
 
 
 def _against_time(side: Stages) -> Stages:

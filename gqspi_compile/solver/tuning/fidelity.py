@@ -82,7 +82,7 @@ class Fidelity:
 
         A candidate that is too large to simulate, or to play, comes back with an infinite cost.
         """
-        spent = 0.0
+        spent, each = 0.0, 1.0
 
         def counted_fit(candidate: Candidate) -> tuple[Objective, Model]:
             nonlocal spent, each
@@ -105,7 +105,6 @@ class Fidelity:
                     return
                 yield heat._replace(iterations=int(max(steps, _LEAST_HEAT)))
 
-        each = 1.0
         try:
             return Raced(refit.race(start, affordable(), counted_fit), spent, each)
         except InputError:
