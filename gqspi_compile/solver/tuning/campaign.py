@@ -26,9 +26,9 @@ _STEPS = {
     # By whether the device has pulses, and whether the kicks are free.
     (False, False): 500,
     (False, True): 800,
-    (True, False): 1500,
+    (True, False): 1000,
     # Pulses change the landscape most: the best probe holds fewer photons than the ideal one.
-    (True, True): 5000,
+    (True, True): 3500,
 }
 """At effort 1, for `_FULL_COUNT` kicks or more."""
 _ROBUST_STEPS = 2500

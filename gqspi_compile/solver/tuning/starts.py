@@ -22,8 +22,8 @@ _SAME_COST, _SAME_GATES = 0.01, 0.1
 """Candidates this close, in their costs' ratio and in every kick and tilt, are in one basin."""
 _NUDGE = 1e-3
 """Takes a start off the exact angles at which a pulse has no axis, and so no slope."""
-_TOLLED_EFFORT = 0.6
-"""Its steps are twenty times cheaper than those under noise, so this is a fifth of the time."""
+_TOLLED_EFFORT = 0.5
+"""Its steps are twenty times cheaper than those under noise, so this is a quarter of the time."""
 _TOLLED_FIRST = 3
 """After so many, the plain leaders take turns with them, in case the toll misjudges the device."""
 
