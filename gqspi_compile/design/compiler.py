@@ -15,6 +15,7 @@ from ..problem.classes import Classes
 from ..problem.priors import Prior
 from ..problem.problem import Areas, Intervals, Number
 from ..progress import doing
+from ..pulses import check_playable
 from ..workers import on_cluster
 from .assemble import design_at
 from .best import best_design
@@ -126,6 +127,7 @@ def compile(
 
 
 def find_design(problem: Problem) -> Design:
+    check_playable(problem)
     if problem.protocol == "best":
         return best_design(problem)
     degree = problem.degree if problem.theta is None else len(problem.theta) - 1

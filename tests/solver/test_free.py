@@ -97,7 +97,7 @@ def test_signals_of_unknown_phase_reach_the_reference_errors(options, published)
 def test_a_rare_truth_does_not_collapse_the_search_onto_guessing():
     disc = {"shape": "disc", "centre": [1, 0.3], "radius": 0.9}
     question = {"signal": "complex", "regions": [disc], "range": (0, 2), "prior": "uniform-area"}
-    design = gq.compile(**question, degree=2, max_kick=1.5)
+    design = gq.compile(**question, degree=2, max_kick=1.5, effort=0.3)
     assert design.p_err < 0.16 < 0.2 < design.baselines.guess
 
 

@@ -50,6 +50,7 @@ class Budget:
     starts: int
     brood: int
     populations: list[int]
+    polish: int
 
     @classmethod
     def of(cls, problem: Problem, count: int, effort: float) -> Self:
@@ -61,7 +62,9 @@ class Budget:
             starts, effort = starts * share, effort * share
         root = math.sqrt(effort)
         sizes = np.geomspace(max(2, _POPULATION * root), 2, max(1, round(_GENERATIONS * root)))
-        return cls(max(4, round(starts)), 2 * math.ceil(_BROOD * root / 2), [*map(round, sizes)])
+        brood = 2 * math.ceil(_BROOD * root / 2)  # Even, so that no core of two waits.
+        polish = round(_POLISH_STEPS * min(1.0, 2 * root))
+        return cls(max(4, round(starts)), brood, [*map(round, sizes)], polish)
 
 
 def _raced(start: Candidate, heats: Sequence[refit.Heat], accuracy: Accuracy) -> Candidate:
@@ -139,7 +142,7 @@ def solve_free(
                 run([(_edit(population, i, rng), _heats_against(population[i])) for i in places])
             accuracy = fine.suited_to(field[0])
             finalists = [*distinct(field, _DISTINCT)[:_JUDGED], *fresh.plain(2 * degree)]
-            return Standings(_finished(finalists, accuracy, _POLISH_STEPS))
+            return Standings(_finished(finalists, accuracy, budget.polish))
         except KeyboardInterrupt:
             if not field:
                 raise
