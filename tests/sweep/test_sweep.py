@@ -7,11 +7,14 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
+from unittest.mock import ANY
 
 import pytest
 
 import gqspi_compile as gq
 from gqspi_compile.sweep import merge_results, read_totals
+from gqspi_compile.sweep.plan import read_sweep
 from gqspi_compile.sweep.table import opened, read_rows
 
 from cases import ROOT
@@ -161,6 +164,60 @@ def test_a_bad_grid_is_refused_at_once(grid, cause, sweep, tmp_path):
     with pytest.raises(gq.InputError, match=cause):
         gq.run_sweep(sweep(grid), tmp_path / "r.csv")
     assert not (tmp_path / "r.csv").exists()
+
+
+def test_results_that_a_spreadsheet_rearranged_resume_and_keep_their_notes(sweep, tmp_path):
+    import pandas as pd
+
+    results = tmp_path / "r.csv"
+    before = gq.run_sweep(sweep("degree = [2]"), results, workers=1).totals
+    table = pd.read_csv(results).iloc[:, ::-1].rename(columns=str.upper)
+    table.insert(3, "My notes", ['cold; "quiet"\nnight', "", "=A1"])
+    table.to_csv(results, sep=";", decimal=",", index=False, encoding="utf-8-sig")
+    assert read_totals(results) == [
+        replace(
+            before[0], predicted_error=pytest.approx(before[0].predicted_error), lower_bound=ANY
+        )
+    ]
+    longer = sweep("degree = [2]", max_trials=4000)
+    assert gq.run_sweep(longer, results, workers=1).new_trials == 1000
+    after = pd.read_csv(results, keep_default_na=False)
+    assert after["My notes"].tolist() == ['cold; "quiet"\nnight', "", "=A1", ""]
+    assert list(after)[:3] == ["message", "outside_trials", "My notes"]
+    table.drop(columns="ERRORS").to_csv(results, index=False)
+    with pytest.raises(gq.InputError, match="the header lacks errors"):
+        read_totals(results)
+
+
+def test_a_short_sweep_ends_in_silence(sweep, tmp_path):
+    command = [sys.executable, "-m", "gqspi_compile", "sweep", sweep("degree = [2]"), "-o", "r.csv"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")
+
+
+def test_samples_of_classes_in_lab_units_lead_with_the_held_out_error(tmp_path, saved):
+    rows = "".join(f"{n % 17 + 20 * (n % 2)},{n % 2}\n" for n in range(80))
+    saved(f"beta (nm),label\n{rows}", "classes.csv")
+    path = saved(
+        'backend = "exact"\nmax_trials = 500\ngrid.calibration = ["10 nm"]\n'
+        'problem = {classes = "classes.csv", kappa = 0.3, degree = 1, effort = 0.05}',
+        "sweep.toml",
+    )
+    result = gq.run_sweep(path, tmp_path / "r.csv", workers=1)
+    design = gq.Design.load(next((tmp_path / "r.csv.designs").iterdir()))
+    assert read_totals(tmp_path / "r.csv")[0].held_out_error == design.held_out_error
+    assert f"calibration = 10 nm  held out {design.held_out_error:.6f}" in str(result)
+
+
+def test_tasks_keep_the_keys_of_stored_results(saved):
+    text = f'backend = "exact"\nmax_trials = 1\n{PROBLEM}[grid]\ndegree = [2, 3]\n'
+    stored = read_totals(ROOT / "tests" / "stored" / "results-1.csv")
+    assert [task.key for task in read_sweep(saved(text))[1]] == [total.task for total in stored]
+
+
+def test_each_task_takes_its_devices_default_backend(saved):
+    text = f'max_trials = 1\n{PROBLEM}[grid]\nkappa = [0.5]\ndevice = ["cavity", "cavity-33khz"]'
+    assert [task.backend for task in read_sweep(saved(text))[1]] == ["bosonic-qiskit", "pulses"]
 
 
 def test_stored_results_still_open():
