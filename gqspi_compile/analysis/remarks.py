@@ -24,6 +24,9 @@ _ALIASED_SHARE = 0.05
 
 _ALIASING_CELLS = 20_000
 
+_LARGEST_LIKELY_AMPLITUDE = 500
+"""A quarter of a million photons. A signal past this more likely has a wrong prefix on its unit."""
+
 _ROOM_TO_GAIN = 1.25
 """A cost this many times the limit for its photons leaves room for a better circuit."""
 
@@ -99,6 +102,13 @@ def cautions(design: Evaluation) -> Iterator[str]:
     problem, (low, high) = design.problem, design.problem.support
     if (guessing := guessing_caution(design)) is not None:
         yield guessing
+    elif problem.calibration is not None:
+        ends = problem.signal_kind.amplitudes(np.array([low, high]))
+        if (largest := np.abs(ends).max()) > _LARGEST_LIKELY_AMPLITUDE:
+            yield (
+                f"with the calibration {problem.calibration}, the signal reaches |α| = "
+                f"{largest:.3g}; check the units of both"
+            )
     slack = 1e-9 * (high - low)
     stated = problem.range is not None or isinstance(problem.prior, Uniform)
     interval = problem.signal_units.format_interval

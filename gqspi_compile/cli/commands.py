@@ -11,7 +11,13 @@ from .show import show_command
 from .sweep import merge_command, sweep_command
 
 
+class _InOrderOfUse(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
 @click.group(
+    cls=_InOrderOfUse,
     commands=[
         compile_command,
         show_command,
@@ -28,6 +34,11 @@ from .sweep import merge_command, sweep_command
 @click.version_option(package_name="gqspi-compile")
 def gqspi() -> None:
     """Compile and run single-shot decisions on a qubit and an oscillator.
+
+    \b
+    Is a signal's amplitude between 0.5 and 1.5? To find a circuit that tells:
+      gqspi compile --units alpha --band 0.5 1.5 --range 0 3 \\
+          --degree 4 --protocol best -o design.json
 
     Numbers may be plain arithmetic in pi and kappa, such as '-pi/(8*kappa)'.
     """

@@ -30,6 +30,9 @@ VERSION = 2
 MAX_BYTES = 128 * 1024 * 1024
 """Room for the largest file of classes, which a design holds in full."""
 
+_LAST_DIGIT = 1e-6
+"""The summary prints errors to this place."""
+
 _Chance = Annotated[float, real(0, 1 + 1e-9)]
 _Cost = Annotated[float, real(0, 1e7)]
 _Kappa = Annotated[float, real(1e-9, 100)]
@@ -79,8 +82,7 @@ def read(build: type[Built], path: PathLike) -> Built:
             )
             design = _rebuilt(build, stored)
             _confirm(design, stored, content)
-            # Other software may budget otherwise, and then the figures are computed again.
-            if stored.analysis and stored.checksum and stored.versions == installed_versions():
+            if stored.analysis and _is_reproduced(design, stored):
                 stored_analysis.recall(design, stored.analysis)
         except InputError as error:
             raise InputError(f"{name}: the design file is damaged: {error}") from None
@@ -205,3 +207,9 @@ def _confirm(design: Evaluation, stored: _Stored, content: Mapping[str, Any]) ->
         stored_figures.confirm_consistent(design.problem, dict(stored))
     elif stored.checksum != stored_figures.checksum(content):
         raise InputError("its figures were edited: they do not match its checksum")
+
+
+def _is_reproduced(design: Evaluation, stored: _Stored) -> bool:
+    """Whether this software would give the stored analysis again, to the digits printed."""
+    same_software = stored.checksum is not None and stored.versions == installed_versions()
+    return same_software and abs(design.p_err - stored.p_err) < _LAST_DIGIT

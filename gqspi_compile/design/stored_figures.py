@@ -26,6 +26,9 @@ _IDEAL_TOLERANCE = 1e-7
 _NOISY_TOLERANCE = 2e-5
 """Simulations under noise cut off the Fock basis, and not at the same level in every release."""
 
+_PULSE_TOLERANCE = 5e-4
+"""Waits are whole samples, and another machine may round one the other way."""
+
 _ROUNDING = 1e-9
 
 
@@ -54,6 +57,8 @@ def confirm_errors(design: Evaluation, stated: Mapping[str, Any]) -> None:
         raise InputError("its lower bound is above its error")
     problem = design.problem
     tolerance = _IDEAL_TOLERANCE if is_noiseless(problem) else _NOISY_TOLERANCE
+    if problem.device is not None and problem.device.has_pulses:
+        tolerance = _PULSE_TOLERANCE
     _compare("an error", stated["p_err"], design.p_err, tolerance)
     # A rate is an error divided by the share of one answer, which magnifies its rounding.
     inside, outside = _shares(problem)

@@ -70,6 +70,11 @@ def test_noise_that_spoils_a_good_design_is_named_as_the_cause():
     assert "the noise undoes" in next(cautions(spoiled))
 
 
+def test_a_signal_in_metres_beside_a_calibration_in_nanometres_warns():
+    with pytest.warns(gq.GqspiWarning, match=r"reaches \|α\| = 2e\+06; check the units"):
+        gq.compile(calibration="20 nm", band=("5 mm", "20 mm"), range=(0, "40 mm"), degree=2)
+
+
 def test_a_useful_design_does_not_warn(paper, free):
     assert [*cautions(paper), *cautions(free)] == []
 
