@@ -40,8 +40,7 @@ def verdict(design: Evaluation) -> str:
         return f"{rival.subject} beats this design: {name} {rival.cost:.3g} against {own:.3g}."
     if own >= rival.cost * (1 - _TIE) - 1e-9:
         return f"{rival.subject} does as well as this design."
-    subject = _in_a_sentence(rival).removesuffix(",")
-    text = f"It beats the best alternative, {subject} ({name} {rival.cost:.3g})."
+    text = f"It beats the best alternative, {_in_a_sentence(rival)} ({name} {rival.cost:.3g})."
     if (limit := winner(design, "limit")) is not None:
         text += f" As a limit, {_in_a_sentence(limit)} would reach {limit.cost:.3g}."
     return text

@@ -122,8 +122,12 @@ def _show_several_shots(design: Design, figures: dict[str, Any]) -> None:
         )
     if not rows:
         return
-    fresh = figures.get("shot_phase") == "fresh"
-    signal = "a new signal of the same answer at each" if fresh else "all of the same signal"
+    signal = "all of the same signal"
+    if figures.get("shot_phase") == "fresh":
+        is_classes = design.problem.classes is not None
+        signal = (
+            "each a new signal of one class" if is_classes else "of one size, each at a new phase"
+        )
     unseen = ", on the held-out rows" if design.held_out is not None else ""
     show_text(as_table(f"Several shots, {signal}{unseen}", rows))
 
