@@ -46,7 +46,7 @@ def open_inputs(request: ExportRequest) -> str:
     names = " and ".join(kind.qasm_inputs)
     if kind.is_complex:
         names += " (in radians) of the coherent amplitude alpha"
-    return f"{names}; {request.units_text}" if request.units_text else names
+    return f"{names}, where {request.units_text}" if request.units_text else names
 
 
 def cautions_for_gates(request: ExportRequest) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -64,7 +65,8 @@ def _box(axes: Axes, x: float, y: float, text: str, color: str, fill: str = "whi
 
 def _draw(axes: Axes, item: Op | _Gap, x: float, mode: float) -> None:
     """`mode` is the height of the oscillator's wire. The qubit's is one above it."""
-    qubit, centred = mode + 1, {"ha": "center", "fontsize": _FONT}
+    qubit = mode + 1
+    centred: dict[str, Any] = {"ha": "center", "fontsize": _FONT}
     if isinstance(item, Pulse):
         _box(axes, x, qubit, "R", "black")
         axes.text(x, qubit + 0.33, _degrees(item.angle), va="bottom", color=GREY, **centred)

@@ -96,8 +96,8 @@ def _draw_samples(axes: Axes, problem: Problem, seed: int) -> None:
     ):
         own = classes.inside[rows] == truth
         axes.scatter(
-            places[own].real, places[own].imag, areas[own] * (0.7 if truth else 1.5), color, marker,
-            linewidths=0 if truth else 0.9, label=f'class "{name}"',
+            places[own].real, places[own].imag, areas[own] * (0.7 if truth else 1.5), color,
+            marker=marker, linewidths=0 if truth else 0.9, label=f'class "{name}"',
         )  # fmt: skip
 
 

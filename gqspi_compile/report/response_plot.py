@@ -1,5 +1,7 @@
 """The response against a real signal."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -40,7 +42,7 @@ def _curve_values(design: Design, low: float, high: float) -> Reals:
     return np.unique(np.clip(np.append(even, beside), low, high))
 
 
-def _draw_strip(axes: Axes, heights: Reals, edges: Reals, **style: object) -> None:
+def _draw_strip(axes: Axes, heights: Reals, edges: Reals, **style: Any) -> None:
     axes.stairs(_STRIP_BOTTOM + _STRIP_HEIGHT * heights, edges, baseline=_STRIP_BOTTOM, **style)
 
 

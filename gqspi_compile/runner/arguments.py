@@ -6,6 +6,7 @@ from ..design import Design
 from ..errors import InputError, quote
 from ..files.schema import named
 from ..problem.priors import Interval
+from ..problem.units import Units
 from ..signals import SignalKind
 
 
@@ -28,6 +29,12 @@ def checked_beta(design: Design, beta: object) -> Any:
         return value
 
     return named("beta", parsed)
+
+
+def in_words(units: Units, value: Any, digits: int = 6) -> str:
+    """A signal as its user would write it: "α = 0.5", or "10 nm", which needs no symbol."""
+    text = units.format(value, digits)
+    return text if units.unit else f"{units.symbol} = {text}"
 
 
 def span_of(kind: SignalKind, value: Any) -> Interval:

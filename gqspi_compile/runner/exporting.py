@@ -14,7 +14,7 @@ from ..files.atomic import check_writable
 from ..files.text import PathLike
 from ..problem import Problem
 from ..problem.priors import Gaussian, Interval
-from .arguments import checked_beta, checked_design
+from .arguments import checked_beta, checked_design, in_words
 from .output_files import write_together
 from .plugins import find
 
@@ -81,7 +81,7 @@ def _signal_text(problem: Problem, value: Any) -> str:
     if value is None:
         return ""
     units, held = problem.signal_units, f"{problem.signal_kind.symbol} = {value!r}"
-    shown = held if units.is_plain else f"{units.symbol} = {units.format(value, 12)} ({held})"
+    shown = held if units.is_plain else f"{in_words(units, value, 12)} ({held})"
     return _in_ascii(shown)
 
 
@@ -134,7 +134,7 @@ def export(
     result = exporter(request)
     figures = {"format": format, "inside": circuit.inside, **vars(resources_of(circuit, problem))}
     if value is not None:
-        figures["signal"] = f"{problem.signal_units.symbol} = {problem.signal_units.format(value)}"
+        figures["signal"] = in_words(problem.signal_units, value)
     beside = write_together(path, result.content, result.companions, protect)
     for caution in result.cautions:
         warn(caution)

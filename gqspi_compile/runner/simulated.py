@@ -15,7 +15,7 @@ from ..problem import Problem
 from ..problem.phases import draw_phases, phase_rule
 from ..problem.points import draw, is_inside, with_noise
 from ..progress import progress
-from .arguments import checked_beta, checked_design, span_of
+from .arguments import checked_beta, checked_design, in_words, span_of
 from .checked import CheckedSampler, checked_sampler
 from .decision import answer, decision_from
 from .results import ShotResult, TrialResult, interval
@@ -143,7 +143,7 @@ def run_shots(
         inside = bool(is_inside(problem, np.array([value]))[0])
         truth, errors = answer(inside), shots - count if inside else count
     units = problem.signal_units
-    signal = f"{units.symbol} = {units.format(value)}"
+    signal = in_words(units, value)
     if fresh_phase:
         signal = f"|{units.symbol}| = {units.format(abs(value))} with a fresh phase at each shot"
     return ShotResult(

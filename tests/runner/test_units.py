@@ -21,7 +21,7 @@ CASES = [
     (
         {"calibration": "2 nm", "band": ("0 nm", "2 nm"), "range": ("-4 nm", "4 nm")},
         f"{NANOMETRES * 1000} pm",
-        "signal = 1.83848 nm",
+        "1.83848 nm",
     ),
 ]
 
@@ -33,7 +33,7 @@ def test_run_and_export(question, typed, shown, cli):
     assert f"{shown}, which is inside" in cli(*run).out
     result = json.loads(cli(*run, "--json").out)
     assert result["p_inside"] == pytest.approx(AT_MINUS)
-    assert result["beta"] == pytest.approx(float(shown.split()[2]), rel=1e-5)
+    assert result["beta"] == pytest.approx(float(shown.strip("α= nm")), rel=1e-5)
 
     export = ("export", "design.json", "--format", "qasm3", "-o", "c.qasm")
     assert shown in cli(*export, "--beta", typed).out
