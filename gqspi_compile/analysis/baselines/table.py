@@ -28,20 +28,19 @@ _WORDS = {
     ),
     "detector_homodyne": (
         "your detector: homodyne",
-        "Homodyne detection on the vacuum, at your detector's efficiency,",
+        "Homodyne detection on the vacuum with your detector",
     ),
     "detector_coherent_homodyne": (
         "your detector: homodyne, coherent",
-        "Homodyne detection on a coherent probe with as many photons, at your detector's "
-        "efficiency,",
+        "Homodyne detection on a coherent probe with as many photons and your detector",
     ),
     "detector_heterodyne": (
         "your detector: heterodyne",
-        "Heterodyne detection on the vacuum, at your detector's efficiency,",
+        "Heterodyne detection on the vacuum with your detector",
     ),
     "detector_counting": (
         "your detector: counting",
-        "Photon counting on the vacuum, at your detector's efficiency,",
+        "Photon counting on the vacuum with your detector",
     ),
 }
 """A label for a row of a table, and the subject of a sentence."""

@@ -29,7 +29,7 @@ MAX_PREDICTED_SHOTS = 10_000
 """The table of counts against angles then has 15 million entries."""
 _ANGLE_BANDWIDTH = 2.5
 """The likelihood's bandwidth in the angle, over `sharpness`: twice, and a margin."""
-_SCANNED_SHOTS = 300
+_SCANNED_SHOTS = 512
 """Under costs or a cap, one more shot can add error. Up to here, every number is tried."""
 
 
@@ -65,7 +65,9 @@ class CountRule:
     def _held_out(self) -> list[Rule] | None:
         """With enough shots a count would single out one fitted sample, and seem never to err."""
         points = Points.held_out(self.prediction.problem)
-        return points and self._compressed(angles_at(self.prediction, points, self._shot_phase))
+        if points is None:
+            return None
+        return self._compressed(angles_at(self.prediction, points, self._shot_phase))
 
     def says_inside(self, shots: int) -> NDArray[np.bool_]:
         """For each count from 0 to `shots`."""

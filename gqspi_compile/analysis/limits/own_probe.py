@@ -127,7 +127,7 @@ class OwnProbe:
         for part in (slice(start, start + step) for start in range(0, len(values), step)):
             vectors = signalled(values[part]).reshape(-1, size)
             if count < size:
-                vectors = np.linalg.qr(vectors.T, mode="r").T
+                vectors = np.linalg.qr(vectors.T).R.T
             for state, shares in zip(states, np.repeat(weights[:, part], rows, 1), strict=True):
                 used = vectors[shares != 0]
                 state += (used.T * shares[shares != 0]) @ used.conj()
