@@ -4,7 +4,7 @@ import numpy as np
 
 from ..design import Design
 from ..errors import InputError, warn
-from ..files.names import unit_in
+from ..files.names import plain_name, unit_in
 from ..files.shot_table import Shots
 from ..files.signal_files import truths_in
 from ..files.table import Block
@@ -37,6 +37,12 @@ class Score:
         if self.are_labels and len(columns) > 1:
             raise InputError(
                 "classes may overlap, so a value has no one truth; give a column of labels"
+            )
+        is_named = plain_name(shots.table.name(columns[0])).endswith(truth_name(self.problem))
+        if not (self.are_labels or is_named) and len(columns) == 1 and words <= {"0", "1"}:
+            raise InputError(
+                f"{shots.table.title(columns[0])} could hold values or labels; write labels as "
+                f"inside and outside, or name a column of values {truth_name(self.problem)}"
             )
         own = self.problem.signal_units.unit
         stated = [unit or (unit_in(shots.table.name(i)) if own else None) for i in columns]

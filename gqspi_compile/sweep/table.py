@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -109,9 +109,10 @@ def totals_of(rows: Iterable[Row]) -> list[Total]:
         rate, ends = (errors / trials, interval(errors, trials)) if trials else (None, None)
         figures = first.degree, first.kappa, first.predicted_error, first.lower_bound
         settings = json.loads(last.settings)
-        measured = trials, errors, rate, ends, last.message
-        design = first.protocol, first.held_out_error
-        totals.append(Total(task, last.label, settings, *figures, *measured, *design))
+        total = Total(
+            task, last.label, settings, *figures, trials, errors, rate, ends, last.message
+        )
+        totals.append(replace(total, protocol=first.protocol, held_out_error=first.held_out_error))
     return totals
 
 

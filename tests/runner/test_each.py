@@ -76,6 +76,8 @@ def test_true_values_are_in_the_labs_units(tmp_path):
 def test_true_labels_and_values_beyond_the_range(cat, tmp_path):
     shots = {"bit": [0, 0, 1], "truth": ["inside", "outside", "outside"]}
     assert gq.decide_each(cat, shots, tmp_path / "o.csv").errors == 1
+    with pytest.raises(gq.InputError, match="values or labels"):
+        gq.decide_each(cat, {"bit": [0, 0, 1], "truth": [1, 0, 0]}, tmp_path / "o.csv")
     with pytest.warns(gq.GqspiWarning, match="1 true values lie beyond"):
         result = gq.decide_each(cat, {"bit": [0, 1], "beta": [0, 50]}, tmp_path / "o.csv")
     assert (result.errors, result.predicted_error_here) == (0, None)

@@ -65,8 +65,9 @@ def _in_file(path: PathLike, request: Request, stack: ExitStack) -> tuple[Datase
 
 
 def _in_memory(value: Any, request: Request) -> tuple[Datasets, str]:
-    if hasattr(value, "columns"):  # A data frame.
-        value = {str(name): np.asarray(value[name]) for name in value.columns}
+    # A data frame. One with numbers for names is an array, so that its columns count from 1.
+    if hasattr(value, "columns") and all(isinstance(name, str) for name in value.columns):
+        value = {name: np.asarray(value[name]) for name in value.columns}
     if isinstance(value, Mapping):
         return datasets_in(value, "mapping", request)
     array = value if isinstance(value, list | tuple) else np.asarray(value)

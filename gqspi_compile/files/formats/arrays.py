@@ -117,7 +117,7 @@ def _numbered(runs: Iterator[list[np.ndarray]], unit: str) -> Iterator[Block]:
 
 
 def array_table(array: Stored, format: str, **facts: Any) -> ArrayTable:
-    """One array as a table. Axes of length 1 mean nothing, so a single row is one column."""
+    """One array as a table. Axes of length 1 mean nothing, but a matrix keeps its columns."""
     if array.fields:
         return ArrayTable(
             format=format, width=len(array.fields), names=array.fields, arrays=[array], **facts
@@ -125,4 +125,5 @@ def array_table(array: Stored, format: str, **facts: Any) -> ArrayTable:
     if len(array.shape) > 1:
         format += f" of shape {' × '.join(map(str, array.shape))}"
     width = array.axes[-1] if len(array.axes) > 1 else 1
+    width = array.shape[1] if len(array.shape) == 2 else width
     return ArrayTable(format=format, width=max(width, 1), arrays=[array], **facts)

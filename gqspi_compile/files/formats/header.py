@@ -52,7 +52,7 @@ class Preamble:
 
     def header(self) -> int | None:
         """The line of names: the nearest, unless that holds units and one above it has names."""
-        stretch = []
+        stretch: list[int] = []
         for number in self.filled:
             if stretch and number != stretch[-1] - 1:
                 break

@@ -18,7 +18,11 @@ _FEWEST_SHOTS = 3
 
 def is_all_shots(table: Table, outcomes: Outcomes) -> bool:
     """Whether every entry is a shot: one row of them, or repetitions × shots."""
-    if table.names or table.keyed or table.width < _FEWEST_SHOTS:
+    if table.names or table.keyed or table.width == 1:
+        return False
+    if table.height == 1 and table.header is None:  # An array, as MATLAB holds any list.
+        return True
+    if table.width < _FEWEST_SHOTS:
         return False
     if outcomes.threshold is not None:
         return table.height == 1 and table.width > _MOST_QUBITS
