@@ -58,7 +58,6 @@ table(
     "| difference",
     rows(),
 )
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(
-    f"\nPeak memory, QuTiP's included: {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MB"
-)
+UNITS_IN_A_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / UNITS_IN_A_MEGABYTE
+print(f"\nPeak memory, QuTiP's included: {peak:.0f} MB")

@@ -20,7 +20,7 @@ from .sequence import Listening, Rotation, Step, flips_frame, idle_beside, steps
 from .timing import NO_KICK, bounds_for, default_displacements, wait_for
 from .waveforms import Waveforms
 
-_ATTEMPTS = 6
+_ATTEMPTS = 4
 """To bring the amplitude under its limit. The second nearly always does."""
 
 Sides = tuple[Hardware, Hardware]
@@ -55,7 +55,8 @@ def build_waveforms(circuit: Circuit, device: Device) -> Waveforms:
         excess = np.abs(pushed).max(initial=reached) - limit
         if excess <= 0 or (attempt == _ATTEMPTS and reached <= limit):
             return waveforms
-        ceiling = min(ceiling, reached) - 2**attempt * excess
+        stray = np.abs(pushed - waveforms.centre[1:]).max()
+        ceiling = min(ceiling, reached, limit - stray) - attempt * excess
     raise InputError(
         f"the drives cannot make these kicks within a max_displacement of {limit:g}; raise it, or "
         "lower the device's max_kick"

@@ -19,8 +19,10 @@ from .frames import OscillatorFrame
 from .hardware import Hardware
 
 MAX_ROUNDS = 60
-CLOSURE = 1e-10
+CLOSURE = 1e-7
 """The paths have converged when a round moves them by less than this share of their size."""
+_RUNAWAY = 3.0
+"""Radians of Kerr phase, far past any gate that closes: the rounds have diverged."""
 _BRANCHES = np.array([[1.0], [-1.0]])
 """Z before the echo, for the branches that start in |0⟩ and in |1⟩."""
 
@@ -66,10 +68,14 @@ def close_paths(
     `distorted`, the kick to make is `b` as the gate's own distortion leaves it.
     """
     cells = _Cells(hardware, waits)
-    photons, previous, target = np.zeros(cells.shift.shape), 0j, b
+    photons: Reals = np.zeros(cells.shift.shape)
+    previous: Complexes = np.zeros(1, complex)
+    target = b
     for _ in range(MAX_ROUNDS):
         paths = cells.solve(photons, target, tail)
         photons = paths.mean_of_power(2)
+        if not np.abs(cells.kerr * photons @ cells.times).max() < _RUNAWAY:
+            break
         distortion = cells.distortion(paths, photons)
         target = distortion(b) if distorted else b
         if np.abs(paths.edges - previous).max() < CLOSURE * np.abs(paths.edges).max():
@@ -78,7 +84,7 @@ def close_paths(
     key = "kerr" if abs(hardware.kerr) > abs(hardware.chi_prime) / 2 else "chi_prime"
     raise InputError(
         f"{key} is so large that the paths of a kick of {abs(b) / math.sqrt(2):.4g} cannot close; "
-        "lower max_displacement or max_kick"
+        "lower max_kick, or shorten signal_time or the pulses"
     )
 
 
@@ -118,6 +124,7 @@ class _Cells:
             shape[start : start + len(ramp)] = envelope(len(ramp))
         z = _BRANCHES * np.repeat([1, -1], self.flip)
         self.shift = hardware.chi / 2 * z
+        self.shift[:, self.flip - 1 : self.flip + 1] = 0  # Z averages to nothing over the echo.
         self.kerr = hardware.kerr + hardware.chi_prime * (z < 0)
 
     def solve(self, photons: Reals, b: complex, tail: float) -> _Paths:

@@ -67,7 +67,7 @@ def test_the_paths_close_by_a_general_integrator(chi_prime, kerr):
     for sample in range(start, start + len(gate.drive)):
         arguments = (waves.oscillator[sample], np.array([1, -1]) * (1 if sample < flip else -1))
         paths = solve_ivp(velocity, (0, waves.dt), paths, args=arguments, rtol=1e-10).y[:, -1]
-        if sample + 1 == flip:
+        if sample + 1 == start + gate.echo_start:
             assert abs(paths.sum()) < 3e-4
     # χ goes on acting for the first part of the next pulse, which is what closes the paths.
     paths *= np.exp(0.5j * chi * np.array([1, -1]) * 0.59 * device.rotation_time)

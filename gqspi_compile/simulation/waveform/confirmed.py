@@ -55,7 +55,8 @@ class WaveformResponse:
         if conditions is None:
             conditions = replace(Conditions.of(device), miscalibration=circuit.miscalibration)
         waveforms, kind = build_waveforms(circuit.nominal(), device), circuit.signal_kind
-        checks, previous = kind.spanning(low, high, _CHECKS), np.inf
+        checks = kind.spanning(low, high, _CHECKS)
+        previous: Reals = np.full(len(checks), np.inf)
         with one_thread():
             self.resolution = resolution or _first_resolution(
                 circuit, low, high, _noise_photons(waveforms, conditions)

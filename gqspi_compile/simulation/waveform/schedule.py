@@ -117,14 +117,15 @@ class Schedule:
         frames.append((complex(centre[-1]), 0.0))
         edges = [float(first), *(first + (last - first) * nodes).tolist(), float(last)]
         rates = self._conditions.rates
-        moments = np.zeros((len(nodes), 2))
+        moments: Reals = np.zeros((len(nodes), 2))
         if rates.dephasing and self._conditions.displaced_dephasing:
             moments = rates.dephasing * time * _moments(centre, angles)
         for number, (span, ends) in enumerate(zip(pairwise(edges), pairwise(frames), strict=True)):
             yield Drift(span, ends)
             if number < len(nodes):
                 dose = _dose(rates, float(weights[number]) * time)
-                yield dose._replace(dephasing=(dose.dephasing[0], *moments[number].tolist()))
+                mixed, moved = moments[number].tolist()
+                yield dose._replace(dephasing=(dose.dephasing[0], mixed, moved))
 
     def _drift_nodes_needed(self, sizes: Reals, time: float) -> float:
         """More for strong noise, for branches that move far apart, and for strong Kerr terms."""
