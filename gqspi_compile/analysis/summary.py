@@ -168,11 +168,11 @@ def _circuit(design: Evaluation) -> Rows:
         ("photons", photons),
         ("outcome", f'bit {design.circuit.inside} means "inside"'),
     ]
-    if (own := design.own_angles) is not None:
+    if design.angles is not None:
         offset = design.problem.signal_units.format(design.angles.offset, digits=10)
         flags = (
-            f"--offset {shlex.quote(offset)} --inside {own['inside']}"
-            + " --flip true" * own["flip"]
+            f"--offset {shlex.quote(offset)} --inside {design.circuit.inside}"
+            + " --flip true" * design.angles.flip
         )
         table.append(("to reuse the angles", f"add {flags}"))
     return table + _choice(design.alternatives)
