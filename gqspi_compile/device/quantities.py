@@ -1,7 +1,7 @@
 """The quantities of a device file: read from text with a unit, and held as floats that keep it.
 
-Pint would not do here. It takes longer to import than a convex compile takes to run, and it reads
-neither "50 quanta/s", nor "pi/100 rad", nor "300 US".
+Pint would not do here. It adds most of a second to each command, and it reads neither
+"50 quanta/s" nor "300 US".
 """
 
 import math
