@@ -80,7 +80,7 @@ def _quick_designs(plain: Problem, degrees: Iterable[int]) -> dict[int, Design]:
 def _draw_baselines(axes: Axes, design: Design, floor: float) -> None:
     levels = [(each.label, each.cost) for each in design.baselines.listed]
     if design.limits.quantum.cost is not None:
-        levels.append(("quantum limit", design.limits.quantum.cost))
+        levels.append(("quantum limit at its photons", design.limits.quantum.cost))
     styles = zip(cycle(_BASELINE_COLOURS), cycle(_BASELINE_DASHES))
     for (name, cost), (color, dashes) in zip(levels, styles, strict=False):
         if cost > floor / _FAR_BELOW:

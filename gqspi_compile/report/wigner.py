@@ -66,4 +66,5 @@ def plot_wigner(design: Design, axes: Axes | None = None) -> Axes:
     axes.figure.colorbar(mesh, ax=axes, label="W(x, p)")
     axes.set(xlabel="x", ylabel="p", facecolor="#f7f7f7")
     axes.set_aspect("equal", adjustable="datalim")
+    axes.locator_params(steps=[1, 2, 5, 10])
     return axes
