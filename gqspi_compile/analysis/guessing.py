@@ -15,7 +15,7 @@ _LEAST_TURN = 1.0
 """Radians. A circuit that turns the qubit by less across the range can hardly tell signals apart."""
 
 _RARE = 0.1
-"""An answer with less than this share of the signals is seldom worth giving on a hint."""
+"""An answer with less than this share of the signals, or of the cost, is seldom worth giving."""
 
 _NOT_A_LAB_SIZE = 1e4
 """A range wider than this, or narrower than its inverse, was likely typed in other units."""
@@ -78,7 +78,7 @@ def _likely_cause(design: Evaluation, guess: float) -> str:
             f"only {100 * rarer:.2g}% of the signals have the rarer answer, and so few gates cannot "
             "single them out; raise the degree, narrow the range, or set --miss-cost"
         )
-    if problem.miss_cost != problem.false_alarm_cost:
+    if not _RARE < problem.miss_cost / problem.false_alarm_cost < 1 / _RARE:
         return "one kind of mistake costs so much that the circuit never risks it; raise the degree"
     if problem.classes is not None:
         return "the classes overlap, or differ too finely for these gates; check the labels"

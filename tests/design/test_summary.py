@@ -197,6 +197,9 @@ def test_a_design_fitted_to_samples_leads_with_rows_that_it_did_not_see():
     _, first, verdict = str(design).splitlines()[:3]
     assert first.split()[:3] == ["held-out", "error", f"{error:.4g}"]
     assert f"against {error:.3g}" in verdict
+    costly = gq.compile(design.problem, miss_cost=3)
+    wrong = np.abs(costly.response(unseen.values) - unseen.inside)
+    assert f"against {np.mean(wrong * np.where(unseen.inside, 3, 1)):.3g}" in row(costly, "verdict")
     assert "held_out_error" not in gq.compile(**QUICK).to_dict()
 
 
