@@ -37,10 +37,15 @@ def test_each_line_for_pulses_is_what_a_device_with_only_that_fault_adds():
         return Prediction(circuit, coherent.problem).errors.total
 
     assert budget["ideal"] + budget["coherent errors"] == pytest.approx(error_with(), abs=3e-5)
-    added = error_with(oscillator_t2=f"{1 / (1 / 200 - 1 / 1262)} us") - error_with()
+    dephased = f"{1 / (1 / 200 - 1 / (2 * 631))} us"
+    added = error_with(oscillator_t2=dephased) - error_with()
     lines = budget["oscillator dephasing"], budget["dephasing during displacements"]
     assert sum(lines) == pytest.approx(added, abs=3e-5)
-    assert abs(lines[1]) > 3 * abs(lines[0])
+    gates = passes.add_noise(design.executed.noiseless(), quiet.replace(oscillator_t2=dephased))
+    undisplaced = Prediction(gates.at_gate_level(), design.problem).errors.total - budget["ideal"]
+    # Gates take their noise at their two ends, which is right only to first order in their size.
+    assert lines[0] == pytest.approx(undisplaced, rel=0.3)
+    assert abs(lines[1]) > 2e-4
 
 
 def test_miscalibration_has_its_own_line():

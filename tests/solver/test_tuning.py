@@ -1,5 +1,7 @@
 """The optimiser's view of a device, and compiling for one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -12,12 +14,14 @@ from gqspi_compile.simulation.staged.gates import read_gates
 from gqspi_compile.solver.families.family import Candidate
 from gqspi_compile.solver.families.free import Free
 from gqspi_compile.solver.families.mirrored import Mirrored
+from gqspi_compile.solver.search import ideal
 from gqspi_compile.solver.search.descent import model_of
 from gqspi_compile.solver.tuning import device_engine
 from gqspi_compile.solver.tuning.binding import Binding, circuit_of
 from gqspi_compile.solver.tuning.commuting import CommutingEngine
 from gqspi_compile.solver.tuning.device_engine import Cutoffs, DeviceEngines, error_nodes
 from gqspi_compile.solver.tuning.driven import Driven
+from gqspi_compile.solver.tuning.toll import Toll, Tolled
 
 from cases import HARSH, PAPER_BAND
 
@@ -226,6 +230,21 @@ def test_the_quick_noise_model_is_exact_for_the_qubit_and_heating(entangler, max
     circuit = passes.as_run(family.circuit(params), problem)
     assert modelled == pytest.approx(response(circuit, betas), abs=1e-6)
     assert_gradient(model, params, np.cos(betas), step=1e-5, tolerance=1e-8)
+
+
+@pytest.mark.parametrize("inside", [0, 1])
+def test_the_toll_is_added_to_the_ideal_cost_with_its_slope(inside):
+    start, toll = free_candidate(problem_on(HARSH)), Toll(along=0.01, across=0.05)
+    start = replace(start, family=replace(start.family, inside=inside))
+    accuracy = replace(ideal.FINE, precision=np.float64)
+    tolled = Tolled.like(accuracy, toll)
+    b = 2 * start.family.layers(start.params).alphas
+    crossed = np.array([0, (b[0].conjugate() * b[1]).imag, (b[2].conjugate() * b[3]).imag, 0])
+    expected = np.hypot(0.01 * np.abs(b), 0.05 * crossed).sum()
+    added = tolled.improve(start, 0).cost - accuracy.improve(start, 0).cost
+    assert added == pytest.approx(expected * accuracy.fit(start)[0].scale, abs=1e-8)
+    objective, model = tolled.fit(start)
+    assert_gradient(model, start.params, objective.cost.weights, step=1e-5, tolerance=1e-6)
 
 
 def test_a_design_for_pulses_keeps_its_displacements_and_its_angles(tmp_path):

@@ -37,13 +37,13 @@ _FULL_COUNT, _LEAST_SHARE = 18, 0.1
 """Fewer kicks than this have fewer basins, and get less work: down to this share."""
 _LEAST_STEPS = 100
 """Enough for two starts to show roughly where they would end."""
-_SCREENING, _EDITING = 0.2, 0.75
+_SCREENING, _EDITING = 0.12, 0.78
 """The shares of the work by which those stages end. Polishing has the rest."""
 _LEAST_FOR_EDITING = 900
 """With fewer steps of the circuit's own than this, further starts gain more than edits do."""
-_START_HEATS = ((25, 1.25), (25, 1.1), (40, 1.0))
+_START_HEATS = ((15, 1.2), (20, 1.06), (40, 1.0))
 """A start's steps, each with the multiple of the best cost so far past which it is then dropped."""
-_EDIT_HEATS = ((25, 1.15), (25, 1.05), (40, 1.015), (60, 1.0))
+_EDIT_HEATS = ((20, 1.2), (25, 1.05), (35, 1.012), (50, 1.0))
 """The same for an edit, against its parent."""
 _BATCH = 4
 """Descents that run side by side. It is fixed, so that the result does not depend on the cores."""

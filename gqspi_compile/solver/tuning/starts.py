@@ -22,9 +22,9 @@ _SAME_COST, _SAME_GATES = 0.01, 0.1
 """Candidates this close, in their costs' ratio and in every kick and tilt, are in one basin."""
 _NUDGE = 1e-3
 """Takes a start off the exact angles at which a pulse has no axis, and so no slope."""
-_TOLLED_EFFORT = 0.5
-"""Its steps are twenty times cheaper than those under noise, so this is a quarter of the time."""
-_TOLLED_FIRST = 3
+_TOLLED_EFFORT = 0.7
+"""Its steps are twenty times cheaper than those under noise, so this is a third of the time."""
+_TOLLED_FIRST = 4
 """After so many, the plain leaders take turns with them, in case the toll misjudges the device."""
 
 

@@ -6,24 +6,26 @@ set. The best α makes the two equal. So the toll favours long kicks along one l
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ...arrays import Complexes, Reals
+from ...arrays import Complexes, Reals, Values
 from ...device import Device
 from ...problem.objective import Linear, Objective
 from ...pulses import Rates
 from ...pulses.hardware import hardware_of
-from ...simulation.engine import Gradient, Layers
-from ..families.family import Candidate
-from ..search.descent import Model
+from ...simulation.compiled import compiled_briefly
+from ...simulation.engine import Gradient, Layers, Pullback
+from ...simulation.pure.engine import PureEngine
+from ..families.family import Candidate, probe_of
+from ..search.descent import Model, model_of
 from ..search.ideal import Accuracy
+from ..search.refit import resolved_objective
 
-_HARM = 0.35
-"""What a loss of fidelity adds to a decision's error."""
+_HARM = 0.27
+"""What a loss of fidelity adds to a decision's error. From 0.2 to 0.35 the starts are as good."""
 _PHOTONS = 10.0
 """Of a good probe, for its loss."""
 _ROUNDED = 1e-6
@@ -48,16 +50,27 @@ class Toll:
 
     def __call__(self, layers: Layers) -> tuple[float, Complexes]:
         """The toll, and its slope in the kicks."""
-        bs, order = 2 * layers.alphas, np.arange(len(layers.alphas))
-        beyond = np.where(
-            (order < layers.split)[:, None], order < order[:, None], order > order[:, None]
-        )
-        crossed = np.outer(bs.conj(), bs).imag * beyond
-        tolls = np.sqrt(
-            self.along**2 * np.abs(bs) ** 2 + self.across**2 * (crossed**2).sum(1) + _ROUNDED**2
-        )
-        pulls = self.across**2 * crossed / tolls[:, None]
-        return float(tolls.sum()), 2 * (self.along**2 * bs / tolls + 1j * (pulls.T - pulls) @ bs)
+        slope = np.zeros(len(layers.alphas), complex)
+        return _toll(layers.alphas, layers.split, self.along, self.across, slope), slope
+
+
+@compiled_briefly
+def _toll(alphas: Complexes, split: int, along: float, across: float, slope: Complexes) -> float:
+    total = 0.0
+    for gate in range(len(alphas)):
+        b = 2 * alphas[gate]
+        first, last = (0, gate) if gate < split else (gate + 1, len(alphas))
+        square = (along * abs(b)) ** 2 + _ROUNDED**2
+        for other in range(first, last):
+            square += (across * (b.conjugate() * 2 * alphas[other]).imag) ** 2
+        toll = math.sqrt(square)
+        total += toll
+        slope[gate] += 2 * along**2 * b / toll
+        for other in range(first, last):
+            pull = 2j * across**2 * (b.conjugate() * 2 * alphas[other]).imag / toll
+            slope[gate] -= pull * 2 * alphas[other]
+            slope[other] += pull * b
+    return total
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,23 +84,33 @@ class Tolled(Accuracy):
         return cls(**vars(accuracy), toll=toll)
 
     def fit(self, candidate: Candidate) -> tuple[Objective, Model]:
-        (objective, model), family = super().fit(candidate), candidate.family
+        family, problem = candidate.family, candidate.family.problem
+        extents, engines = self.extents(candidate, family.layers(candidate.params)), {}
+
+        def model_at(values: Values) -> Model:
+            engine = PureEngine(
+                problem.signal_kind, probe_of(problem), values, extents, self.precision
+            )
+            engines[model := model_of(family, engine)] = engine
+            return model
+
+        objective, plain = resolved_objective(candidate, model_at, self.tolerance)
+        engine = engines[plain]
         # Where the bit 1 means "inside", the cost is of one less each response.
         rate = (1 - 2 * family.inside) * objective.scale / _TOLL_WEIGHT
 
-        def tolled(params: Reals) -> tuple[Reals, Callable[[Reals], Reals]]:
-            (chances, back), layers = model(params), family.layers(params)
-            toll, slope = self.toll(layers)
+        def tolled(layers: Layers) -> tuple[Reals, Pullback]:
+            (chances, back), (toll, by_alphas) = engine(layers), self.toll(layers)
 
-            def pullback(weights: Reals) -> Reals:
-                own = Gradient(np.zeros(layers.angles.shape), rate * weights[-1] * slope)
-                return back(weights[:-1]) + family.gradient(params, own)
+            def pullback(weights: Reals) -> Gradient:
+                slope = back(weights[:-1])
+                return Gradient(slope.angles, slope.alphas + rate * weights[-1] * by_alphas)
 
-            return np.append(chances, family.inside + rate * toll), pullback
+            return np.concatenate((chances, (family.inside + rate * toll,))), pullback
 
         def extended(part: Linear, weight: float) -> Linear:
             return replace(part, weights=np.append(part.weights, weight))
 
         alarm = objective.alarm and extended(objective.alarm, 0.0)
         nodes, cost = np.append(objective.nodes, 0), extended(objective.cost, _TOLL_WEIGHT)
-        return replace(objective, nodes=nodes, cost=cost, alarm=alarm), tolled
+        return replace(objective, nodes=nodes, cost=cost, alarm=alarm), model_of(family, tolled)
