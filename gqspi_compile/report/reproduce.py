@@ -20,7 +20,10 @@ _DIGITS = (15, 17)
 """Fifteen undo the rounding of a change of units, and so give back a number as it was typed."""
 _SIGNAL_IN_PRIOR = re.compile(r"(?<=[:,])-?[\d.]+(?:e[-+]?\d+)?")
 """In `gaussian:MEAN,SD` and `values:A@WEIGHT,B@WEIGHT`, the numbers that are signals."""
-_SEARCH_KEYS = ("degree", "target_error", "max_kick", "protocol", "method", "effort")
+_SEARCH_KEYS = (
+    "degree", "target_error", "max_kick", "max_false_alarm", "protocol", "method", "effort",
+)  # fmt: skip
+"""What only steers a search, and so is refused beside given angles."""
 
 Flags = dict[str, Any]
 """By option: its text, or for a range a pair of texts, or for bands a list of pairs."""
@@ -120,4 +123,8 @@ def command_from_angles(design: Design) -> str | None:
         "inside": design.circuit.inside,
         "flip": angles.flip,
     }
-    return _command(Problem(**stated))
+    try:
+        return _command(Problem(**stated))
+    except InputError:
+        # The page stands without this command, and must not fail for want of it.
+        return None

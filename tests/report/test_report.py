@@ -75,6 +75,8 @@ def run_command(cli, command):
             "signal_noise": "3 nm",
             "detection_efficiency": 0.62,
         },
+        {"band": (0, 50), "max_false_alarm": 0.05},
+        {"band": (0, 50), "protocol": "qspi", "effort": 0.1, "seed": 3},
         {"band": (0, 50), "theta": (0.3, 1, 2), "phi": (0, -1e-5, 2), "inside": 1, "flip": True},
     ],
 )
