@@ -70,7 +70,11 @@ def _draw_series(
     axes: Axes, name: str, members: list[tuple[float, Total]], color: str, marker: str
 ) -> None:
     predicted = [total.predicted_error or 0 for _, total in members]
-    axes.plot([place for place, _ in members], predicted, ".-", ms=2, color=color, lw=1.2)
+    held_out = [(at, t.held_out_error) for at, t in members if t.held_out_error is not None]
+    if held_out:
+        axes.plot(*np.transpose(held_out), ".-", color=color, lw=2.4)
+    style = ".:" if held_out else ".-"
+    axes.plot([place for place, _ in members], predicted, style, ms=2, color=color, lw=1.2)
     for place, total in members:
         if total.error_rate is not None and total.error_interval is not None:
             bars = np.abs(np.array(total.error_interval)[:, None] - total.error_rate)
@@ -81,6 +85,8 @@ def _draw_series(
 
 def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | None = None) -> Axes:
     """Measured and predicted error against the grid key `x`, one series for each other setting.
+
+    For designs fitted to samples, the heavy line is the error on rows that they did not see.
 
     Args:
         totals: From `read_totals`, or the `totals` of what `run_sweep` returns.
@@ -110,7 +116,11 @@ def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | No
         series.setdefault(", ".join([total.label] * labelled + others), []).append((place, total))
     for (name, members), (color, marker) in zip(series.items(), cycle(SERIES)):
         _draw_series(axes, name, members, color, marker)
-    axes.plot([], [], color=GREY, label="lines: predicted")
+    if any(total.held_out_error is not None for total in totals):
+        axes.plot([], [], color=GREY, lw=2.4, label="held out: rows not seen")
+        axes.plot([], [], ":", color=GREY, label="fitted rows, as are the marks")
+    else:
+        axes.plot([], [], color=GREY, label="lines: predicted")
 
     if names is not None:
         axes.set_xticks(range(len(names)), names, parse_math=False)

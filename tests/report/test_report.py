@@ -1,5 +1,6 @@
 """The pictures, and the page in a real browser."""
 
+import dataclasses
 import os
 import re
 import shlex
@@ -17,6 +18,7 @@ from gqspi_compile.cli import pictures
 from gqspi_compile.report.figures import FIGURES
 from gqspi_compile.report.reproduce import command_for, command_from_angles
 from gqspi_compile.report.wigner import wigner
+from gqspi_compile.sweep import Total
 
 from cases import HARSH, NONLINEAR, random_circuit, vector_design
 
@@ -159,6 +161,18 @@ def test_samples_lie_over_the_map_and_the_page_leads_with_unseen_rows(tmp_path):
     assert (
         f"did not see, one shot is wrong with probability {design.held_out_error:.3g}" in headline
     )
+
+
+def test_a_sweeps_plot_leads_with_the_held_out_error_in_the_labs_unit():
+    blank = dict.fromkeys(field.name for field in dataclasses.fields(Total) if field.init)
+    shared = blank | {"label": "", "predicted_error": 0.1, "trials": 0, "errors": 0}
+    totals = [
+        Total(**shared | {"settings": {"signal_noise": noise}, "held_out_error": error})
+        for noise, error in (("10 nm", 0.2), ("0.05 um", 0.3))
+    ]
+    axes = report.plot_sweep(totals)
+    assert axes.get_xlabel() == "signal_noise (nm)"
+    assert axes.lines[0].get_xydata() == pytest.approx(np.array([[10, 0.2], [50, 0.3]]))
 
 
 @pytest.mark.parametrize(("degree", "drawn"), [(20, 40), (21, 12)])
