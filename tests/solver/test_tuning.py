@@ -10,6 +10,7 @@ from gqspi_compile import passes
 from gqspi_compile.circuit import CD
 from gqspi_compile.simulation import response_of
 from gqspi_compile.simulation.engine import Layers
+from gqspi_compile.simulation.staged import laboratory
 from gqspi_compile.simulation.staged.gates import read_gates
 from gqspi_compile.solver.families.family import Candidate
 from gqspi_compile.solver.families.free import Free
@@ -245,6 +246,13 @@ def test_the_toll_is_added_to_the_ideal_cost_with_its_slope(inside):
     assert added == pytest.approx(expected * accuracy.fit(start)[0].scale, abs=1e-8)
     objective, model = tolled.fit(start)
     assert_gradient(model, start.params, objective.cost.weights, step=1e-5, tolerance=1e-6)
+
+
+def test_a_circuit_too_large_to_tune_is_still_compiled(monkeypatch):
+    monkeypatch.setattr(laboratory, "MAX_TAPE_BYTES", 0)
+    with pytest.warns(gq.GqspiWarning, match="not fitted.*limit on memory"):
+        design = gq.compile(band=PAPER_BAND, kappa=0.5, degree=2, device="cavity", effort=0.05)
+    assert design.ideal_p_err < design.p_err <= design.noise_blind_error
 
 
 def test_a_design_for_pulses_keeps_its_displacements_and_its_angles(tmp_path):

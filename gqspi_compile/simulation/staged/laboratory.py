@@ -183,7 +183,7 @@ class Side:
 
 
 def joined(before: StageSlopes, after: StageSlopes) -> StageSlopes:
-    return StageSlopes(*(np.concatenate(pair) for pair in zip(before, after, strict=True)))
+    return StageSlopes._make(np.concatenate(pair) for pair in zip(before, after, strict=True))
 
 
 def _against_time(side: Stages) -> Stages:

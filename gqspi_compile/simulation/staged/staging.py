@@ -58,7 +58,7 @@ class Staging:
         pauses, halved = len(self.kicked), self._halved
         self._angles, self._twists = np.zeros((2, pauses))
         self._angles[self._echoes] = math.pi * (1 if device.has_pulses else 1 + errors.rotation)
-        self._twist_rates, self.kerr = np.zeros((pauses, len(halved))), 0.0
+        self._twist_rates, self.kerr = np.zeros(pauses), 0.0
         self._bends = np.zeros((pauses, LEVELS))
         if device.has_pulses:
             self._add_dispersion()
@@ -85,18 +85,23 @@ class Staging:
         self.kicked = np.zeros(self.pause_of_gap[-1] + 1, bool)
         self.kicked[self._before] = self.kicked[self._after - 1] = True
         # Each kick's share of each gate. The echo swaps the branches, so a second half runs back.
-        owners = np.repeat(gates, 1 + halved)
-        signs = np.where(np.diff(owners, prepend=-1) == 0, -1, 1)
-        self._parts = signs[:, None] * (owners[:, None] == gates) / (1 + halved)
+        self._owners = np.repeat(gates, 1 + halved)
+        is_first = np.diff(self._owners, prepend=-1) > 0
+        self._firsts = np.flatnonzero(is_first)
+        self._parts = np.where(is_first, 1, -1) / (1 + halved[self._owners])
 
     def _share_times(self) -> None:
-        """The seconds of decay before each pause's pulse and after it: [side, pause(, gate)]."""
+        """The seconds of decay before each pause's pulse and after it: [side, pause].
+
+        Each is a fixed time, and a share of the time of the gate that it lies within.
+        """
         plan, halved, pauses = self.plan, self._halved, len(self.kicked)
-        gates = np.arange(len(halved))
         ends = np.where(halved & plan.device.has_pulses, _SIMPSON_END, 0.5)
-        self._shares, self._fixed = np.zeros((2, pauses, len(gates))), np.zeros((2, pauses))
-        self._shares[1, self._before, gates] = self._shares[0, self._after, gates] = ends
-        self._shares[:, self._echoes, gates[halved]] = 0.5 - ends[halved]
+        self._shares, self._fixed = np.zeros((2, 2, pauses))
+        self._shares[1, self._before] = self._shares[0, self._after] = ends
+        self._shares[:, self._echoes] = 0.5 - ends[halved]
+        begun = [np.searchsorted(self._before, np.arange(pauses) + side) for side in (0, 1)]
+        self._within = np.maximum(np.array(begun) - 1, 0)
         self._fixed[:, self.pause_of_gap] = plan.has_pulse * duration(Pulse(0, 0), plan.device) / 2
         self._fixed[[1, 0], [self.split - 1, self.split]] += float(plan.device.signal_time) / 2
         self._jitters = np.zeros(pauses)
@@ -115,7 +120,7 @@ class Staging:
             )
             # An echo undoes the twist of half a gate and half a pulse, but its own errors see that.
             beside, rate = [pause - 1, pause + 1], hardware.chi * sign / 2
-            self._twist_rates[beside, gate] = rate
+            self._twist_rates[beside] = rate
             self._twists[beside] = (
                 rate * (hardware.pulse - echo.samples(hardware.pulse)) * hardware.dt
             )
@@ -126,7 +131,8 @@ class Staging:
         """With `timed_as`, the gates take the times of those others, whatever their own sizes."""
         gaps, rates, errors = self.pause_of_gap, self.rates, self.errors
         times, exposures = self._times(gates if timed_as is None else timed_as)
-        sides = self._fixed + self._shares @ times[0]
+        within = times[0, self._within]
+        sides = self._fixed + self._shares * within
         angles, turns = self._angles.copy(), np.zeros(sides.shape)
         angles[gaps] = gates.angles + errors.rotation * (gates.angles - math.pi * self.plan.folds)
         turns[0, gaps], turns[1, gaps] = -gates.axes, gates.axes + gates.zs
@@ -136,9 +142,10 @@ class Staging:
         spreading = 2 * rates.dephasing * (1 + errors.kick) * np.abs(parts)
         stages = Stages(
             first @ self._after_kick, self._before_kick @ second,
-            self._twists + self._twist_rates @ times[0], self._bends, seconds,
+            self._twists + self._twist_rates * within[0], self._bends, seconds,
             rates.dephasing * seconds + self._jitters, self.kicked,
-            parts @ gates.alphas, spreading @ exposures[0], self.split, rates, self.kerr,
+            parts * gates.alphas[self._owners], spreading * exposures[0, self._owners],
+            self.split, rates, self.kerr,
         )  # fmt: skip
 
         def pullback(slopes: StageSlopes) -> NativeGates:
@@ -149,11 +156,13 @@ class Staging:
             by_lead, by_trail = bloch.slope_about_z(at_sides)[:, gaps]
             by_sides = bloch.slope_in_time(rates, self._signs, at_sides)
             by_sides += slopes.seconds + rates.dephasing * slopes.dephasings
-            by_times = by_sides.ravel() @ self._shares.reshape(by_sides.size, -1)
-            by_times += slopes.twists @ self._twist_rates
-            by_timing = by_times * times[1:] + slopes.spreads @ spreading * exposures[1:]
+            by_within = by_sides * self._shares
+            by_within[0] += slopes.twists * self._twist_rates
+            by_times = np.bincount(self._within.ravel(), by_within.ravel())
+            by_exposures = np.add.reduceat(slopes.spreads * spreading, self._firsts)
+            by_timing = by_times * times[1:] + by_exposures * exposures[1:]
             by_kicks, by_displacements = by_timing * (timed_as is None)
-            by_alphas = slopes.alphas @ parts
+            by_alphas = np.add.reduceat(slopes.alphas * parts, self._firsts)
             by_alphas += math.sqrt(2) * by_kicks * np.exp(1j * np.angle(gates.alphas))
             by_angles = (1 + errors.rotation) / 2 * bloch.slope_about_x(at_middle[gaps])
             return NativeGates(by_angles, by_trail - by_lead, by_trail, by_alphas, by_displacements)

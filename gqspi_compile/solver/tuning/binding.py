@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Complexes
+from ...arrays import Complexes, Reals
 from ...circuit import CD, Circuit, Measure, Op, QubitGate, Rotate, Signal
 from ...circuit.ops import Entangler, pulse_form, rotation_matrices
 from ...passes import as_run
@@ -55,21 +55,18 @@ class Binding:
         self.gaps = np.append(0, np.cumsum(self._parts))
         count = len(self._sources) + 1
         self.earlier, self.later = np.tile(np.eye(2, dtype=complex), (2, count, 1, 1))
-        # How each gap's Z rotation moves the axes of later pulses, or comes out as a `PhaseZ`.
-        self._into_axes, self._into_zs = np.zeros((2, count, count))
         own = {id(op) for op in logical.ops if isinstance(op, Rotate)}
-        gap, factors, carried = 0, self.earlier, np.zeros(count)
+        gap, factors, passing = 0, self.earlier, 0
         for op in to_native_entanglers(logical, device).ops:
             if id(op) in own:
                 factors = self.later
             elif isinstance(op, QubitGate):
                 factors[gap] = op.matrix @ factors[gap]
             elif isinstance(op, Entangler):
-                carried[gap] = 1
-                if not carried_past(op):
-                    self._into_zs[gap] = carried
-                gap, factors, carried = gap + 1, self.earlier, carried * carried_past(op)
-                self._into_axes[gap] = -carried
+                gap, factors, passing = gap + 1, self.earlier, carried_past(op)
+        # A gap's Z rotation moves the axes of all later pulses, or else comes out as a `PhaseZ`.
+        self._signs = passing ** np.arange(1, count + 1)
+        self._emitted = (passing == 0) & (np.arange(count) < count - 1)
 
     def __call__(self, layers: Layers) -> tuple[NativeGates, Callable[[NativeGates], Gradient]]:
         """The native gates of these layers, and the way back from a slope in them."""
@@ -79,13 +76,13 @@ class Binding:
         angles, axes, zs = pulse_form(merged)
         chosen = layers.displacements
         gates = NativeGates(
-            angles, axes + self._into_axes @ zs, self._into_zs @ zs,
+            angles, axes - self._carried(zs), self._emitted * zs,
             (layers.alphas / self._parts)[self._sources],
             self.gates.displacements if chosen is None else chosen[self._sources],
         )  # fmt: skip
 
         def pullback(slopes: NativeGates) -> Gradient:
-            by_zs = slopes.axes @ self._into_axes + slopes.zs @ self._into_zs
+            by_zs = self._emitted * slopes.zs - self._carried(slopes.axes[::-1])[::-1]
             by_merged = _through_pulse_form(merged, slopes._replace(zs=by_zs))
             by_rotations = (self.later.conj().mT @ by_merged @ self.earlier.conj().mT)[self.gaps]
             return Gradient(
@@ -95,6 +92,11 @@ class Binding:
             )
 
         return gates, pullback
+
+    def _carried(self, zs: Reals) -> Reals:
+        """For each gap, the sum of the earlier ones' angles as they have been carried to it."""
+        signed = self._signs * zs
+        return self._signs * (signed.cumsum() - signed)
 
 
 def _through_pulse_form(matrices: Complexes, slopes: NativeGates) -> Complexes:

@@ -11,6 +11,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...errors import InputError, warn
 from ...problem import Problem
 from ...progress import progress
 from ...workers import in_parallel
@@ -79,6 +80,8 @@ class Campaign:
             with progress("tuning to the device", round(self.allowed), " steps") as self._advance:
                 affords_edits = self.allowed >= _LEAST_FOR_EDITING
                 self._screen(upcoming, self.allowed * (_SCREENING if affords_edits else _EDITING))
+                if math.isinf(self.field[0].cost):
+                    return self._untuned()
                 if self.allowed >= _LEAST_FOR_EDITING * self.per_step:
                     self._edit(self.allowed * _EDITING)
                 else:
@@ -90,6 +93,14 @@ class Campaign:
             untuned = [replace(leader, cost=math.inf) for leader in self.leaders]
             return Standings(self.field or untuned, interrupted=True)
         return Standings(self.field)
+
+    def _untuned(self) -> Standings:
+        """For circuits too large to descend on, which the reporting simulators may yet run."""
+        try:
+            ROUGH.fit(self.field[0])
+        except InputError as error:
+            warn(f"the design is not fitted to the full model of the device's noise: {error}")
+        return Standings([replace(leader, cost=math.inf) for leader in self.leaders])
 
     def _race(
         self, entries: Sequence[tuple[Candidate, list[Heat]]], fidelity: Fidelity, until: float
@@ -114,8 +125,6 @@ class Campaign:
                 break
             heats = _heats(_START_HEATS, self.field[0] if self.field else None)
             self._admit(self._race([(start, heats) for start in batch], ROUGH, until))
-        if math.isinf(self.field[0].cost):
-            ROUGH.fit(self.field[0])  # None could be simulated, and this says why.
 
     def _edit(self, until: float) -> None:
         begun = self.spent

@@ -85,7 +85,8 @@ class DeviceEngines:
     def fit(self, values: Values, weights: Reals, tolerance: float) -> None:
         """Take the least cutoffs at which more levels move Σ weights·|p| by under `tolerance`."""
         plan, stages = self.binding.plan, self._stagings[-1](self.binding.gates)[0]
-        reach = float(np.abs(self.kind.amplitudes(values[weights > tolerance / len(values)])).max())
+        felt = values[weights > tolerance / len(values)]
+        reach = float(np.abs(self.kind.amplitudes(felt)).max(initial=0))
         state = cache(lambda levels: Side(plan.probe, levels)(stages)[0])
         effect = cache(lambda levels: Side(plan.measure, levels)(stages)[0])
         overlap = cache(lambda levels: SignalOverlap(self.kind, values, levels, np.complex64))
@@ -99,8 +100,8 @@ class DeviceEngines:
 
         after = _whole_steps((reach + _LEAST_RADIUS) ** 2)
         most = _LARGE_LABORATORY if self.kind.translates else MAX_CUTOFF["laboratory"]
-        while after <= most:
-            finer = _whole_steps(_GROWTH * after)
+        while after < most:
+            finer = min(_whole_steps(_GROWTH * after), most)
             if agree((after, after), (finer, finer)):
                 fewer = range(LEVEL_STEP, after + 1, LEVEL_STEP)
                 before = next(n for n in fewer if agree((n, after), (finer, finer)))
