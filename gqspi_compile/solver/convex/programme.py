@@ -233,7 +233,8 @@ def optimum(
         if gap < 10 * enough:
             certified = max(certified, programme.certified(at))
         converged = gap < enough and np.abs(programme.missed(at)).sum() < 1e-7
-        if converged and value - certified < 2 * enough:
+        # No cost is below zero, so an optimum there needs no certificate.
+        if converged and value - max(certified, -objective.cost.constant) < 2 * enough:
             break
     bound = max(objective.cost.constant + max(certified, programme.certified(at)), 0.0)
     return Optimum(_spectrum(at.f) * _turn(peak or 0.0, degree), bound)
