@@ -73,7 +73,7 @@ def qualifications(design: Evaluation) -> Iterator[str]:
         yield (
             "Real pulses can err much more than this: the device has an echoed gate, but no chi. "
             "To include them, add chi, max_displacement, displacement_time and sample_time to "
-            "the device, or start from the preset cavity-33khz."
+            "the device in place of entangler_time, or start from the preset cavity-33khz."
         )
 
 
