@@ -17,6 +17,8 @@ from .errors import InputError
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 15
+_FEEDER_SECONDS = 1.0
+"""Ours ends at once. A thread of that name that does not is another library's."""
 _cluster: ContextVar[Executor | None] = ContextVar("cluster", default=None)
 _task = threading.local()
 
@@ -60,6 +62,17 @@ def pool(workers: int | None = None) -> Any:
         initializer=_prepare_worker,
         env=threads | heap,
     )
+
+
+def shut_down(size: int | None = None, *, kill: bool) -> None:
+    """Also wait for the thread that feeds loky's queue, which loky leaves running.
+
+    It frees the last semaphores. If the program ended first, they would be reported as leaked.
+    """
+    pool(size).shutdown(wait=True, kill_workers=kill)
+    for thread in threading.enumerate():
+        if thread.name == "QueueFeederThread":
+            thread.join(_FEEDER_SECONDS)
 
 
 @contextmanager
@@ -135,7 +148,7 @@ def in_parallel(
     finally:
         cancelled.set()
         if holds_gil and cluster is None and not all(future.done() for future in futures):
-            pool().shutdown(wait=True, kill_workers=True)
+            shut_down(kill=True)
         else:
             for future in futures:
                 future.cancel()

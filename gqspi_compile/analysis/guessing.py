@@ -63,11 +63,15 @@ def _likely_cause(design: Evaluation, guess: float) -> str:
                 'the signal that displaces by α = 1, as in "13.8 nm"'
             )
         return f"signals in {span} are far too {size} for these gates; {remedy}"
-    narrowest = min((min(end, high) - max(start, low) for start, end in problem.bands), default=extent)
+    narrowest = min(
+        (min(end, high) - max(start, low) for start, end in problem.bands), default=extent
+    )
     if problem.signal_noise > narrowest > 0:
         return "the noise on the signal is wider than the band"
     if turn < _LEAST_TURN:
-        return f"the kicks are too small to tell signals in {span} apart; allow larger or more kicks"
+        return (
+            f"the kicks are too small to tell signals in {span} apart; allow larger or more kicks"
+        )
     if _periods(design, extent) > 2:
         return (
             f"the response repeats {_periods(design, extent):.3g} times across {span}, so it "
@@ -82,7 +86,9 @@ def _likely_cause(design: Evaluation, guess: float) -> str:
         return "one kind of mistake costs so much that the circuit never risks it; raise the degree"
     if problem.classes is not None:
         return "the classes overlap, or differ too finely for these gates; check the labels"
-    return "the circuit is too short or its kicks too small; raise the degree or try --protocol best"
+    return (
+        "the circuit is too short or its kicks too small; raise the degree or try --protocol best"
+    )
 
 
 def _outlasts_the_qubit(design: Evaluation) -> bool:

@@ -1,15 +1,11 @@
 """Where a sweep's jobs run: local processes, or a Dask cluster."""
 
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ..workers import dask_client, pool
-
-_FEEDER_SECONDS = 1.0
-"""Ours ends at once. A thread of that name that does not is another library's."""
+from ..workers import dask_client, pool, shut_down
 
 
 @dataclass(frozen=True)
@@ -18,17 +14,6 @@ class Workers:
 
     submit: Callable[..., Future]
     capacity: Callable[[], int]
-
-
-def _shut_down(size: int, *, kill: bool) -> None:
-    """Also wait for the thread that feeds loky's queue, which loky leaves running.
-
-    It frees the last semaphores. If the program ended first, they would be reported as leaked.
-    """
-    pool(size).shutdown(wait=True, kill_workers=kill)
-    for thread in threading.enumerate():
-        if thread.name == "QueueFeederThread":
-            thread.join(_FEEDER_SECONDS)
 
 
 @contextmanager
@@ -40,9 +25,9 @@ def local_workers(count: int | None) -> Iterator[Workers]:
         # Asking for the pool each time replaces one that a dying process broke.
         yield Workers(lambda *call: pool(size).submit(*call), lambda: size + 1)
     except BaseException:
-        _shut_down(size, kill=True)
+        shut_down(size, kill=True)
         raise
-    _shut_down(size, kill=False)
+    shut_down(size, kill=False)
 
 
 @contextmanager
