@@ -9,12 +9,13 @@ import openpulse
 import pytest
 import qutip as qt
 from openpulse import ast
-from pulse_oracles import mesolve_p_zero
 from zhinst.seqc_compiler import compile_seqc
 
 import gqspi_compile as gq
 from gqspi_compile.report import save_figure
 from gqspi_compile.report.pulse_plots import plot_drives, plot_paths
+
+from pulse_oracles import mesolve_p_zero
 
 SCALES = {"oscillator_full_scale": "250 MHz", "qubit_full_scale": "40 MHz"}
 

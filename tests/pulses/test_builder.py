@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pulse_oracles import quiet, random_circuit
 from scipy.integrate import solve_ivp
 
 import gqspi_compile as gq
 from gqspi_compile.circuit import CD, ECD, Circuit, Measure, PhaseZ, Probe, Pulse, Signal
 from gqspi_compile.pulses import build_waveforms, check_playable, displacement_bounds, gate_times
 from gqspi_compile.simulation import response_of
+
+from pulse_oracles import quiet, random_circuit
 
 SIGNAL, VALUES = Signal("displacement"), np.linspace(-1, 1, 5)
 

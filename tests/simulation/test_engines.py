@@ -14,10 +14,11 @@ from gqspi_compile.simulation.fourier import FourierEngine
 from gqspi_compile.simulation.pure import engine as pure
 from gqspi_compile.simulation.pure.engine import PureEngine
 from gqspi_compile.simulation.pure.fft import fast_size
-from gqspi_compile.solver.families.family import probe_of
+from gqspi_compile.solver.families.family import Candidate, probe_of
 from gqspi_compile.solver.families.free import Free
 from gqspi_compile.solver.families.mirrored import Mirrored
 from gqspi_compile.solver.search.descent import model_of
+from gqspi_compile.solver.search.ideal import FINE
 from gqspi_compile.solver.tuning.commuting import CommutingEngine
 from gqspi_compile.solver.tuning.device_engine import Cutoffs, DeviceEngines
 
@@ -119,6 +120,20 @@ def test_free_kicks_on_any_grid_agree_with_the_exact_simulator(signal, probe, sp
     exact = response_of(family.circuit(params), 0, 0.6)(values)
     assert model(params)[0] == pytest.approx(exact, abs=2e-6 if probe.thermal else 1e-10)
     assert_gradient(model, params, 1e-10, rng)
+
+
+@given(st.sampled_from(sorted(KINDS)), st.booleans(), st.integers(1, 3), st.integers(0, 2**32))
+def test_a_fitted_grid_holds_the_whole_circuit(signal, is_mirrored, degree, seed):
+    """With kicks along one axis, the last of them may be the one that reaches farthest."""
+    rng = np.random.default_rng(seed)
+    problem = gq.Problem(signal=signal, band=(0.3, 1), range=(0, 1.5), degree=degree, kappa=1)
+    family = (
+        Mirrored(problem, 1, degree) if is_mirrored else Free.of(problem, 1, 2 * degree, degree)
+    )
+    params = np.clip(rng.normal(0, 2, len(family.bounds[0])), *family.bounds)
+    objective, model = FINE.fit(Candidate(family, params))
+    exact = response_of(family.circuit(params), 0, 1.5)(objective.nodes)
+    assert model(params)[0] == pytest.approx(exact, abs=2e-5)
 
 
 def test_the_gradient_does_not_depend_on_what_memory_holds(monkeypatch):

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import qutip as qt
-from pulse_oracles import mesolve_p_zero, quiet, random_circuit
 
 import gqspi_compile as gq
 from gqspi_compile.circuit import Decay, Miscalibration, Probe, Turn
 from gqspi_compile.pulses import Rates, build_waveforms
 from gqspi_compile.simulation import response_of
 from gqspi_compile.simulation.waveform import Conditions, Resolution, WaveformResponse
+
+from pulse_oracles import mesolve_p_zero, quiet, random_circuit
 
 # So small a displacement that the laboratory's frame holds it, and every term made to count.
 HARSH = gq.Device(

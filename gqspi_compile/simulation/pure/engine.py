@@ -121,6 +121,9 @@ class PureEngine:
     def reach(self, layers: Layers, tail: float) -> Reals:
         """How far in x and in p the state has a density above `tail`, at any step and any point."""
         densities = np.zeros(self.axes.shape)
-        self._run(layers, densities)
+        # The final state must fit in both bases, or its parts would wrap onto each other and
+        # interfere. One more kick, of size zero, shows it in the other.
+        angles = np.vstack([layers.angles, np.zeros(3)])
+        self._run(Layers(angles, np.append(layers.alphas, 0), layers.split), densities)
         steps = self.axes[:, 1:2] - self.axes[:, :1]
         return np.where(densities > tail * steps, np.abs(self.axes), 0).max(1)

@@ -62,7 +62,7 @@ class FreeStarts:
         values = np.linspace(*bulk(self.problem), 50)
         positions = self._positions(values, driving)
         stretch = np.abs(np.diff(positions)).max() / (values[1] - values[0])
-        fitting = np.pi / max(np.ptp(positions), 1e-12)
+        fitting = np.pi / max(float(np.ptp(positions)), 1e-12)
         kicks = np.unique(np.minimum(self.cap, _READER_KICKS * fitting))
         objective = Objective.of(self.problem, 2 * kicks[-1] * degree * stretch)
         at_nodes, optima = self._positions(objective.nodes, driving), {}

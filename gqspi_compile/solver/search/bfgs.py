@@ -49,7 +49,8 @@ def dense(
 
         return value, by_point
 
-    point, inverse = _point_of(start, low, high), np.eye(len(start)) * _FIRST_INVERSE
+    point = _point_of(start, low, high)
+    inverse: Reals = np.eye(len(start)) * _FIRST_INVERSE
     fits = learned is not None and len(learned.point) == len(start)
     if learned and fits and np.abs(params_at(learned.point) - start).max() < _SAME_PLACE:
         point, inverse = learned.point, learned.inverse_hessian.copy()
