@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ..errors import warn
 from .shared import (
     check_output,
     design_from,
@@ -40,7 +41,13 @@ def export_command(
 
     inputs = [path for path in (source, options["device"]) if path]
     check_output(output, *inputs)
-    figures = export(design_from(source, options), output, format=name, beta=beta, protect=inputs)
+    design = design_from(source, options)
+    figures = export(design, output, format=name, beta=beta, protect=inputs)
+    if design.status == "moved" and design.executed.pulsed_on is not None:
+        warn(
+            "these gates were not found for this device's pulses, and can err much more on it; "
+            "gqspi show with the same --device gives the error, and compiling for it may do better"
+        )
     if as_json:
         click.echo(json.dumps(figures))
     else:

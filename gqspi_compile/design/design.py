@@ -12,6 +12,7 @@ from ..analysis.evaluation import Evaluation
 from ..arrays import Reals
 from ..circuit import CD
 from ..device.description import DeviceLike
+from ..device.likeness import has_same_gates, has_same_physics
 from ..errors import InputError, quote
 from ..files.schema import named
 from ..files.text import PathLike
@@ -115,6 +116,8 @@ class Design(Evaluation, Printable):
     ) -> "Design":
         """The same circuit on another device or under other dephasing. Nothing is solved again.
 
+        Each gate keeps its displacement, unless the new device's pulses have other shapes.
+
         Args:
             device: A `Device`, a preset's name, a device file, or a mapping of its keys.
             dephasing: The oscillator's stray turn at each gate, as for `Problem`.
@@ -135,10 +138,17 @@ class Design(Evaluation, Printable):
         if not changes:
             return self
         problem = self.problem.replace(**changes, degree=self.degree)
-        if all(getattr(problem, key) == getattr(self.problem, key) for key in changes):
+        changed = {key for key in changes if getattr(problem, key) != getattr(self.problem, key)}
+        if not changed:
             return self
+        if changed == {"device"} and has_same_physics(problem.device, self.problem.device):
+            return replace(
+                self,
+                problem=self.problem.replace(device=problem.device),
+                request=self.request and self.request.replace(device=problem.device),
+            )
         circuit = self.circuit
-        if problem.device != self.problem.device:
+        if not has_same_gates(problem.device, self.problem.device):
             # The displacements were chosen for the old device's pulses.
             circuit = circuit.with_ops(
                 replace(op, displacement=None) if isinstance(op, CD) else op for op in circuit.ops
