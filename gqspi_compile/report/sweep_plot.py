@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..device import value_of
+from ..device.quantities import Quantity
 from ..errors import InputError, unknown
 from ..files.numbers import to_number
 from ..files.toml import key_name
@@ -30,21 +31,27 @@ class _Positions(NamedTuple):
     names: list[str] | None = None
 
 
+def _device_numbers(key: str, values: list[Any]) -> _Positions:
+    """Read as the device reads them, and shown in the unit in which the least was typed."""
+    held = [value_of(key, value) for value in values]
+    if not all(isinstance(each, Quantity) for each in held):
+        return _Positions([to_number(each) for each in held])
+    sizes = held[0].units
+    _, least = min(zip(map(abs, held), map(str, values), strict=True))
+    typed = [unit for unit in sizes if least.replace(" ", "").endswith(unit)]
+    unit = max(typed, key=len, default=next(iter(sizes)))
+    return _Positions([float(each) / sizes[unit] for each in held], unit)
+
+
 def _numbers(key: str, values: list[Any]) -> _Positions:
-    """Quantities are all shown in the first one's unit."""
-    numbers, units = zip(*map(split_unit, values), strict=True)
-    if unit := next(filter(None, units), ""):
-        try:
-            factors = [conversion(each or unit, unit) for each in units]
-            return _Positions(
-                [to_number(n) * f for n, f in zip(numbers, factors, strict=True)], unit
-            )
-        except InputError:
-            if not key.startswith("device."):
-                raise
+    """Quantities are all shown in one unit, the smallest that was typed."""
     if key.startswith("device."):
-        values = [value_of(key.removeprefix("device."), value) for value in values]
-    return _Positions([to_number(value) for value in values])
+        return _device_numbers(key.removeprefix("device."), values)
+    numbers, units = zip(*map(split_unit, values), strict=True)
+    typed = sorted(set(units) - {""})
+    unit = min(typed, key=lambda each: conversion(each, typed[0]), default="")
+    factors = [conversion(each or unit, unit) for each in units]
+    return _Positions([to_number(n) * f for n, f in zip(numbers, factors, strict=True)], unit)
 
 
 def _positions(key: str, values: list[Any]) -> _Positions:
@@ -53,6 +60,14 @@ def _positions(key: str, values: list[Any]) -> _Positions:
     except InputError:
         names = list(dict.fromkeys(map(str, values)))
         return _Positions([names.index(str(value)) for value in values], names=names)
+
+
+def _order(total: Total) -> tuple[str, list[tuple[float, str]]]:
+    """Tasks finish in any order, and the picture must not depend on it."""
+    return total.label, [
+        (value, "") if isinstance(value, int | float) else (0, str(value))
+        for value in total.settings.values()
+    ]
 
 
 def _axis_key(totals: Sequence[Total], points: list[dict[str, Any]], x: str | None) -> str:
@@ -101,7 +116,7 @@ def plot_sweep(totals: Sequence[Total], axes: Axes | None = None, *, x: str | No
     >>> report.plot_sweep(totals).get_xlabel()
     'degree'
     """
-    totals = [total for total in totals if total.predicted_error is not None]
+    totals = sorted((total for total in totals if total.predicted_error is not None), key=_order)
     if not totals:
         raise InputError("the results hold no finished task to plot")
     axes = axes_or_new(axes, 6.4, 4.6)

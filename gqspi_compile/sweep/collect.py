@@ -14,7 +14,7 @@ from ..runner.plugins import left_out
 from .executors import Workers, dask_workers, local_workers
 from .plan import read_sweep
 from .rows import Row
-from .table import Total, opened, totals_of
+from .table import Total, opened, settings_text, totals_of
 from .tracker import Batch, Tracker
 
 
@@ -50,10 +50,7 @@ class SweepResult(Printable):
             is_chosen = total.task in self.chosen
             return counts + f" (chose {total.protocol}, degree {total.degree})" * is_chosen
 
-        rows = [
-            (", ".join(f"{key} = {value}" for key, value in total.settings.items()), text(total))
-            for total in self.totals
-        ]
+        rows = [(settings_text(total.settings), text(total)) for total in self.totals]
         return f"{len(rows)} tasks, {self.failed} failed, {self.new_trials:,} new trials", rows
 
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -94,6 +94,11 @@ class Total:
     failure: str
     protocol: str = ""
     held_out_error: float | None = None
+
+
+def settings_text(settings: Mapping[str, Any]) -> str:
+    """A task's values of the grid, for a person to read."""
+    return ", ".join(f"{key} = {value}" for key, value in settings.items())
 
 
 def totals_of(rows: Iterable[Row]) -> list[Total]:

@@ -1,5 +1,6 @@
 """Keep count of one task: what is stored, what is in flight, and when to stop."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from ..errors import InputError, warn
 from . import jobs
 from .plan import Sweep, Task
 from .rows import Row
-from .table import ResultsFile, check_same_design, designs_folder
+from .table import ResultsFile, check_same_design, designs_folder, settings_text
 
 _BATCH, _EXACT_BATCH = 2000, 100_000
 """Trials in a row of the results: seconds of work, so that a kill loses little."""
@@ -104,8 +105,9 @@ class Tracker:
                 return self.fail("the search was interrupted")
             folder.mkdir(exist_ok=True)
             design.save(folder / f"{self.task.key}.json")
+            settings = settings_text(json.loads(self.task.settings))
             for caution in cautions(design):
-                warn(f"{self.task.settings}: {caution}")
+                warn(f"{settings}: {caution}" if settings else caution)
             return self._adopt(*result)
         counts = dict(
             zip(("misses", "inside_trials", "false_alarms", "outside_trials"), result, strict=True)

@@ -175,6 +175,24 @@ def test_a_sweeps_plot_leads_with_the_held_out_error_in_the_labs_unit():
     assert axes.lines[0].get_xydata() == pytest.approx(np.array([[10, 0.2], [50, 0.3]]))
 
 
+@pytest.mark.parametrize(
+    ("key", "typed", "label", "places"),
+    [
+        ("guard", ["0.05 um", "10 nm", 0], "guard (nm)", [0, 10, 50]),
+        ("device.qubit_t1", ["1 ms", "5 us"], "device.qubit_t1 (us)", [5, 1000]),
+        ("device.heating_rate", ["1 /ms", "50 /s"], "device.heating_rate (/s)", [50, 1000]),
+        ("device.kick_error", ["2%", 0.01], "device.kick_error", [0.01, 0.02]),
+    ],
+)
+def test_a_sweeps_axis_is_the_same_whichever_task_finished_first(key, typed, label, places):
+    blank = dict.fromkeys(field.name for field in dataclasses.fields(Total) if field.init)
+    shared = blank | {"label": "", "predicted_error": 0.1, "trials": 0, "errors": 0}
+    for values in (typed, typed[::-1]):
+        axes = report.plot_sweep([Total(**shared | {"settings": {key: v}}) for v in values])
+        assert axes.get_xlabel() == label
+        assert axes.lines[0].get_xdata() == pytest.approx(places)
+
+
 @pytest.mark.parametrize(("degree", "drawn"), [(20, 40), (21, 12)])
 def test_the_circuit_shows_forty_entanglers_with_their_sizes(degree, drawn):
     angles = np.linspace(0.2, 1.2, degree + 1)

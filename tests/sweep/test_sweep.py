@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -128,7 +127,7 @@ def test_a_devices_values_can_be_swept_and_plotted(sweep, cli):
     assert short.predicted_error > long.predicted_error + 0.01
     assert cli("plot", "r.csv", "-o", "r.svg").status == 0
     with open("r.svg") as picture:
-        assert re.search(r"device.qubit_t1 \([um]s\)", picture.read())  # One of the grid's units.
+        assert "device.qubit_t1 (us)" in picture.read()
 
 
 def test_two_sweeps_never_share_a_file_and_other_files_are_safe(sweep, tmp_path):
