@@ -113,8 +113,8 @@ def run_shots(
         backend: bosonic-qiskit, exact, qutip, pulses, or a plug-in's name. By default pulses on a
             device that has them, and otherwise bosonic-qiskit.
         seed: Seeds every random choice.
-        shot_phase: Needed for several shots of a complex signal. With "fixed" each shot sees
-            `beta`. With "fresh" each sees its size, at a phase drawn anew from the problem's.
+        shot_phase: For a complex signal. With "fixed", the default, each shot sees `beta`. With
+            "fresh" each sees its size, at a phase drawn anew from the problem's.
         backend_options: The backend's own, such as `frame`, `cutoff` or `noise_timing`.
 
     >>> design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0])
@@ -125,6 +125,8 @@ def run_shots(
     value, problem = checked_beta(checked_design(design), beta), design.problem
     shots = named("shots", to_whole, shots, 1, MAX_SHOTS)
     seed = named("seed", to_whole, seed, 0, MAX_SEED)
+    # Elsewhere the user must say which. Here `beta` says it, as it has a phase.
+    shot_phase = "fixed" if shot_phase is None else shot_phase
     fresh_phase = checked_shot_phase(problem, shot_phase, shots) == "fresh"
     if fresh_phase and problem.classes is not None:
         raise InputError(

@@ -102,13 +102,12 @@ def test_a_phase_is_fixed_or_fresh_as_the_user_says(backend, design):
         assert result.p_inside == pytest.approx(wanted, abs=1e-6)
         assert result.inside_count / 2000 == pytest.approx(wanted, abs=0.04)
         assert result.truth == "outside"
-    with pytest.raises(gq.InputError, match="fixed"):
-        gq.run_shots(design, beta=alpha, shots=2, backend=backend)
 
 
 def test_the_command_takes_a_complex_value(design, cli):
     design.save("design.json")
-    result = json.loads(cli("run", "design.json", "--beta", "0.7-0.5j", "--json").out)
+    # With no --shot-phase, every shot sees the value as it was typed.
+    result = json.loads(cli("run", "design.json", "--beta", "0.7-0.5j", "--shots", 3, "--json").out)
     assert (result["beta"], result["frame"]) == ([0.7, -0.5], "displaced")
     assert result["p_inside"] == pytest.approx(literal_chance(ALPHA))
     assert "--shot-phase needs --beta" in cli("run", "design.json", "--shot-phase", "fresh").err
