@@ -5,9 +5,13 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable
+from itertools import islice
 
 _NOT_THE_CALLER = ("gqspi_compile", "gqspi_backends", "contextlib", "functools")
 """A warning points past these, at the line that the user wrote."""
+
+_MOST_UNKNOWN_KEYS = 20
+"""A file with more unknown keys than this is some other kind of file."""
 
 
 class InputError(ValueError):
@@ -63,12 +67,31 @@ def quote(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def listed(names: Iterable[str]) -> str:
+    """One or more names as a sentence lists them: "a, b and c"."""
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not one of `known`, with the nearest as a suggestion."""
     names = sorted(known)
     near = difflib.get_close_matches(str(name)[:100], names, n=1)
     hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(names)}"
     return f"unknown {kind} {quote(name)}; {hint}"
+
+
+def unknown_keys(keys: Iterable[str], known: Iterable[str]) -> str:
+    """One message for all of `keys`. The known ones are listed once, if a key is near to none."""
+    names, faults = sorted(known), []
+    for key in islice(keys, _MOST_UNKNOWN_KEYS):
+        near = difflib.get_close_matches(str(key)[:100], names, n=1)
+        faults.append(
+            f"unknown key {quote(key)}" + (f"; did you mean {near[0]!r}?" if near else "")
+        )
+    if far := [index for index, fault in enumerate(faults) if not fault.endswith("?")]:
+        faults.append(f"{faults.pop(far[-1])}; choose from {', '.join(names)}")
+    return "; ".join(faults).replace("?; ", "? ")
 
 
 def confirm(what: str, difference: float, tolerance: float) -> None:

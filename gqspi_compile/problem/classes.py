@@ -17,7 +17,7 @@ from ..files.schema import named
 from ..files.signal_files import MAX_ROWS
 from ..files.source import split_source
 from .classes_file import read_classes
-from .file_units import read_in_units
+from .file_units import read_in_units, warn_if_misnamed
 from .priors import MAX_BETA, Interval
 from .units import PLAIN, Units
 
@@ -157,6 +157,8 @@ def _from_mapping(given: Mapping[str, Any], units: Units) -> Classes:
         raise InputError(f"must be {_FORMS}, but had the keys {quote(list(given))}")
     if not isinstance(unit := table.get("unit"), str | None):
         raise InputError(f'unit must be a text such as "nm", but was {quote(unit)}')
+    if "alpha" in given:
+        warn_if_misnamed("the key 'alpha' of the classes", "alpha", None, units)
     parts = [named(key, units.parse_array, table[key], unit) for key in sorted(keys - {"labels"})]
     values = parts[0]
     if len(parts) == 2:

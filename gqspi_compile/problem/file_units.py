@@ -1,14 +1,44 @@
 """The unit of the values in a file of priors or classes."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
+from ..files.names import plain_name
 from ..files.schema import named
 from ..files.source import split_source
 from ..files.text import PathLike
 from .quantities import conversion
 from .units import Units
+
+_VALUE_ROLES = ("samples", "values", "beta", "re")
+_SYMBOLS = {"alpha": "α", "α": "α", "beta": "β", "β": "β"}
+_NO_UNIT = re.compile(
+    r"a\.? ?u\.?|arb.*|dimensionless|unitless|none|alpha|beta|[αβ]|[^a-zµμ]*", re.IGNORECASE
+)
+"""What a header's brackets may hold for a pure number."""
+
+
+def warn_if_misnamed(where: str, name: str, unit: str | None, units: Units) -> None:
+    """Warn if a column's name or unit says that it holds something else than it is read as.
+
+    Under a calibration the unit settles it. Without one, the numbers are taken as they stand.
+    """
+    if units.unit:
+        return
+    named_as = {_SYMBOLS[word] for word in plain_name(name).split() if word in _SYMBOLS}
+    if unit and not _NO_UNIT.fullmatch(unit):
+        warn(
+            f"{where} is in {unit}, but with no calibration its numbers are read as "
+            f"{units.symbol}; if they are in the lab's units, give --calibration"
+        )
+    elif named_as and units.symbol not in named_as and not units.is_complex:
+        other = "alpha" if units.symbol == "β" else "beta"
+        warn(
+            f"{where} is read as {units.symbol}, whatever its name. If it holds {_SYMBOLS[other]}, "
+            f"compile with --units {other}, or convert it by α = −β/√2"
+        )
 
 
 def read_in_units(
@@ -27,8 +57,11 @@ def read_in_units(
             raise InputError(
                 f"{path}: unit={stated} needs a calibration, the signal that displaces by α = 1"
             )
+        for role, column in found.reading.columns:
+            if role in _VALUE_ROLES:
+                warn_if_misnamed(f"{path}: {column}", column, found.reading.unit, units)
         return found, units.scale
-    unit = stated or getattr(found.reading, "unit", None)
+    unit = stated or found.reading.unit
     if not unit:
         raise InputError(
             f"{path}: its values need a unit, as there is a calibration; put one in the header, "

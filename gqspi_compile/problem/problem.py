@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from ..device.description import Device
-from ..errors import InputError, unknown
+from ..errors import InputError, unknown_keys
 from ..files.schema import FieldError, named
 from ..files.text import PathLike
 from ..files.toml import read_toml
@@ -99,11 +99,10 @@ class Problem(Statement):
     """
 
     def __new__(cls, /, **values: Any) -> Self:
-        """Refuse an unknown keyword with a suggestion, before Python refuses it with none."""
+        """Refuse unknown keywords with suggestions, before Python refuses the first with none."""
         known = [*cls.model_fields, *cls.aliases]
-        for key in values:
-            if key not in known:
-                raise FieldError(key, unknown("key", key, known))
+        if strange := [key for key in values if key not in known]:
+            raise FieldError(strange[0], unknown_keys(strange, known))
         return super().__new__(cls)
 
     def __init__(
@@ -178,7 +177,7 @@ class Problem(Statement):
         """A copy with some values changed.
 
         What is not changed keeps its meaning. Bands and range stay as they are if κ or `units`
-        changes, and 10 nm stays 10 nm under a new calibration.
+        changes, and 10 nm stays 10 nm under a new calibration. `units` replaces a calibration.
 
         Args:
             changes: `Problem`'s keywords. Values of the signal are in the copy's units.
@@ -189,6 +188,8 @@ class Problem(Statement):
         changes = {self.aliases.get(key, key): value for key, value in changes.items()}
         held = {k for k in FIELDS_IN_UNITS if k in changes and self._holds(k, changes[k])}
         changes = {key: value for key, value in changes.items() if key not in held}
+        if changes.get("units") is not None:
+            changes.setdefault("calibration", None)
         values, factor = self._stated(), self._rescaling(changes)
         for key in values.keys() & FIELDS_IN_UNITS:
             values[key] = internal(

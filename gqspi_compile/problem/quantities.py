@@ -34,13 +34,18 @@ def split_unit(value: Any) -> tuple[Any, str]:
     return value, ""
 
 
+def is_complex_text(value: object) -> bool:
+    """Whether `value` is a text with an imaginary unit, such as `0.3+0.2j`."""
+    return isinstance(value, str) and bool(_IMAGINARY.search(value))
+
+
 def to_complex(value: Any, kappa: float | None = None) -> complex:
     """A number, or a text such as `0.3+0.2j`, whose parts may be plain arithmetic."""
     if getattr(value, "shape", None) == ():
         value = value.item()
     if isinstance(value, complex):
         return complex(to_number(value.real), to_number(value.imag))
-    if not (isinstance(value, str) and _IMAGINARY.search(value)):
+    if not is_complex_text(value):
         return complex(to_number(value, kappa=kappa))
     text = value.strip().replace("−", "-")
     if re.fullmatch(r"\([^()]*[ij]\s*\)", text):

@@ -15,7 +15,7 @@ from ..arrays import Values
 from ..errors import InputError, one_line, quote
 from ..files.numbers import to_number
 from ..signals import SignalKind
-from .quantities import check_unit, conversion, is_quantity, split_unit, to_complex
+from .quantities import check_unit, conversion, is_complex_text, is_quantity, split_unit, to_complex
 
 _INTERNAL = "internal"
 
@@ -114,7 +114,7 @@ class Units:
     def parse_real(self, value: Any, kappa: float | None = None) -> float:
         """The value of a real number as it was typed, such as a band's end."""
         number, unit = self._split(value)
-        if isinstance(number, complex | np.complexfloating):
+        if isinstance(number, complex | np.complexfloating) or is_complex_text(number):
             raise InputError(f"must be a real number, but was the complex {quote(number)}")
         return float(self._converted(to_number(number, kappa=kappa), unit, value))
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import subprocess
 import sys
 
@@ -194,7 +195,7 @@ def test_complex_numbers_as_typed(text, value):
 def test_a_real_signal_refuses_complex_values():
     units = gq.Problem(band=(0, 1), kappa=0.3, degree=2).signal_units
     for read, value in ((units.parse, 1j), (units.parse, "1+1j"), (units.parse_array, [1, 1j])):
-        with pytest.raises(gq.InputError):
+        with pytest.raises(gq.InputError, match=r"real.*complex"):
             read(value)
 
 
@@ -211,3 +212,33 @@ def test_amplitudes_need_no_pint():
         "assert 'pint' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    ("header", "units", "caution"),
+    [
+        ("alpha", "beta", "read as β, whatever its name.*--units alpha"),
+        ("beta", "alpha", "read as α, whatever its name.*--units beta"),
+        ("signal (nm)", "beta", "is in nm, but with no calibration"),
+        ("x [yN]", "alpha", "is in yN, but with no calibration"),
+        ("alpha", "alpha", None),
+        ("beta (a.u.)", "beta", None),
+        ("signal (1)", "alpha", None),
+    ],
+)
+def test_a_header_that_contradicts_the_units_is_pointed_out(saved, recwarn, header, units, caution):
+    prior = saved(f"{header}\n0.5\n1.5\n2.5\n", "prior.csv")
+    classes = saved(f"{header},label\n0.5,1\n0.7,1\n1.5,0\n2.5,0\n", "classes.csv")
+    for question in ({"prior": prior, "band": (0, 1)}, {"classes": f"{classes}:beta=1"}):
+        recwarn.clear()
+        gq.Problem(**question, units=units, kappa=0.3, degree=1)
+        said = [str(warning.message) for warning in recwarn]
+        assert [bool(re.search(caution, text)) for text in said] == [True] * bool(caution)
+
+
+@pytest.mark.parametrize(("units", "shown"), [("alpha", "[0.5, 1]"), ("beta", "[-1.41, -0.707]")])
+def test_new_units_take_the_place_of_a_calibration(units, shown):
+    problem = gq.Problem(calibration="2 nm", band=("1 nm", "2 nm"), kappa=0.3, degree=1)
+    changed = problem.replace(units=units)
+    assert (changed.calibration, changed.bands) == (None, problem.bands)
+    assert changed.signal_units.format_interval(*changed.bands[0], 3) == shown
