@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..device.rules import NEEDED_WITH_CHI, refused_with_chi
+from ..errors import listed
 from ..problem.points import is_inside, is_scored, mass_below
 from ..problem.priors import Samples, Uniform
 from .evaluation import Evaluation
@@ -64,6 +66,9 @@ def qualifications(design: Evaluation) -> Iterator[str]:
         yield f"Here false alarms exceed the cap of {cap:g}. Compile again for these conditions."
     elif design.status == "moved":
         yield "These gates were found for other conditions. Compiling again may do better."
+    held_out, target = design.held_out, problem.target_error
+    if held_out is not None and target is not None and held_out.error > target:
+        yield f"The target error of {target:g} is met on the fitted rows, not on those held out."
     if design.status == "interrupted":
         yield "The search was interrupted. Its figures hold, but a full search may do better."
     if _best_would_gain(design):
@@ -72,8 +77,8 @@ def qualifications(design: Evaluation) -> Iterator[str]:
     if device is not None and device.entangler == "ecd" and not device.has_pulses:
         yield (
             "Real pulses can err much more than this: the device has an echoed gate, but no chi. "
-            "To include them, add chi, max_displacement, displacement_time and sample_time to "
-            "the device in place of entangler_time, or start from the preset cavity-33khz."
+            f"To include them, add {listed(['chi', *NEEDED_WITH_CHI])} to the device and remove "
+            f"{listed(refused_with_chi(dict(device)))}, or start from the preset cavity-33khz."
         )
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Never, Self
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from ..errors import InputError, one_line, quote, unknown
+from ..errors import InputError, one_line, quote, unknown, unknown_keys
 from ..files.schema import FieldError, Record, any_case, real
 from ..files.text import PathLike
 from ..files.toml import read_toml
@@ -176,8 +176,7 @@ class Device(Record):
             entangler = "ecd"
         arguments, known = locals(), type(self).model_fields
         if misspelt:
-            faults = ". ".join(unknown("key", key, known) for key in misspelt)
-            raise FieldError(next(iter(misspelt)), faults.replace("?. ", "? "))
+            raise FieldError(next(iter(misspelt)), unknown_keys(misspelt, known))
         super().__init__(**{key: arguments[key] for key in known if arguments[key] is not None})
 
     @model_validator(mode="after")

@@ -29,6 +29,8 @@ class Quantity(float):
     units: ClassVar[Mapping[str, float]]
     """The size of each unit. The first is the one in which the value is held."""
     example: ClassVar[str]
+    __array_priority__ = 1.0
+    """So that a NumPy number, as from `np.linspace`, leaves the product to `__rmul__` too."""
 
     @classmethod
     def read(cls, value: object) -> Self:

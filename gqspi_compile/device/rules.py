@@ -38,6 +38,16 @@ def check(keys: Keys) -> None:
         _check_pulse_sizes(keys)
 
 
+def refused_with_chi(keys: Keys) -> dict[str, str]:
+    """Those of the given keys that a device with pulses would ignore, each with the reason."""
+    cases = (
+        ("entangler_time", keys["entangler_time"] is not None, "gate times follow from the pulses"),
+        ("turn_per_gate", keys["turn_per_gate"], "the pulse builder works out each gate's turn"),
+        ("kick_scale", keys["kick_scale"] != 1, "oscillator_full_scale sets the drive's scale"),
+    )
+    return {key: reason for key, is_given, reason in cases if is_given}
+
+
 def _check_lifetimes(keys: Keys) -> None:
     for part in ("oscillator", "qubit"):
         t1, t2 = keys[f"{part}_t1"], keys[f"{part}_t2"]
@@ -73,13 +83,8 @@ def _check_pulse_keys(keys: Keys) -> None:
         raise FieldError(
             "entangler", f"entangler must be 'ecd' with chi, but was {keys['entangler']!r}"
         )
-    for key, is_given, reason in (
-        ("entangler_time", keys["entangler_time"] is not None, "gate times follow from the pulses"),
-        ("turn_per_gate", keys["turn_per_gate"], "the pulse builder works out each gate's turn"),
-        ("kick_scale", keys["kick_scale"] != 1, "oscillator_full_scale sets the drive's scale"),
-    ):
-        if is_given:
-            raise FieldError(key, f"{key} would be ignored with chi, as {reason}; leave it out")
+    for key, reason in refused_with_chi(keys).items():
+        raise FieldError(key, f"{key} would be ignored with chi, as {reason}; leave it out")
     if keys["qubit_thermal"] and keys["qubit_t1"] is None:
         raise FieldError(
             "qubit_thermal", "qubit_thermal would be ignored without qubit_t1, which sets its rate"

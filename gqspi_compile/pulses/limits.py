@@ -2,27 +2,59 @@
 
 import math
 
+import numpy as np
+
+from ..device import Device
 from ..device.rules import MAX_SAMPLES
 from ..errors import InputError
 from ..problem import Problem
+from .echoes import envelope
 from .hardware import Hardware, hardware_of
 from .timing import displacement_bounds, gate_times
 
+_KICKS_TRIED = 65
+"""Up to the cap. Under Kerr terms it is a middling kick that may be driven farthest."""
+
 
 def check_playable(problem: Problem) -> None:
-    """Refuse a problem whose kicks the drives cannot make, or whose waveforms must be too long."""
+    """Refuse kicks that the drives cannot make, drives that would clip, and too long a waveform."""
     if (device := problem.device) is None or not device.has_pulses:
         return
     is_free = problem.protocol in ("free", "best")
     if (kick := problem.kick_cap if is_free else problem.kappa) is None:
+        _check_full_scales(device, hardware_of(device).max_displacement)
         return
     parts = 1 if device.max_kick is None else max(1, math.ceil(kick / device.max_kick - 1e-12))
     # Free kicks take every size up to their cap, so their parts take every size up to the device's.
-    displacement_bounds(device, min(kick, device.max_kick or kick) if is_free else kick / parts)
+    largest = min(kick, device.max_kick or kick) if is_free else kick / parts
+    kicks = largest * np.linspace(0, 1, _KICKS_TRIED)[1:] if is_free else largest
+    _check_full_scales(device, float(np.max(displacement_bounds(device, kicks)[1])))
     if not is_free:
         hardware, gates = hardware_of(device), 2 * parts * (problem.degree or 1)
         shortest = float(gate_times(device, kick / parts, math.inf).duration)
         check_length(round(gates * shortest / hardware.dt) + hardware.signal_wait, hardware)
+
+
+def _check_full_scales(device: Device, displacement: float) -> None:
+    """The search knows nothing of full output, so a drive that it may use must not clip."""
+    hardware = hardware_of(device)
+    for name, area, samples, remedy in (
+        ("qubit", math.pi / 2, hardware.pulse, "a longer rotation_time"),
+        (
+            "oscillator",
+            displacement,
+            hardware.ramp,
+            "a longer displacement_time or a lower max_displacement",
+        ),
+    ):
+        full_scale = getattr(device, f"{name}_full_scale")
+        peak = area * envelope(samples).max() / hardware.dt / math.tau
+        if full_scale is not None and peak > full_scale * (1 + 1e-9):
+            raise InputError(
+                f"the {name}'s drive would clip: the device's pulses reach {peak / 1e6:.4g} MHz, "
+                f"past the {name}_full_scale of {full_scale / 1e6:.4g} MHz; raise that, or give "
+                f"{remedy}"
+            )
 
 
 def check_length(samples: int, hardware: Hardware) -> None:

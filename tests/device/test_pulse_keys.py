@@ -2,11 +2,14 @@
 
 import inspect
 import pickle
+import re
 
+import numpy as np
 import pytest
 
 import gqspi_compile as gq
 from gqspi_compile.device import value_of
+from gqspi_compile.pulses import check_playable
 
 CAVITY = gq.Device.load("cavity-33khz")
 
@@ -77,3 +80,43 @@ def test_any_device_takes_drive_errors_and_a_signed_kick_scale():
     assert (trap.rotation_error, trap.kick_error, trap.kick_scale) == (0.02, 0.01, -0.47)
     with pytest.raises(gq.InputError, match="kick_scale must be"):
         trap.replace(kick_scale=0)
+
+
+@pytest.mark.parametrize(
+    ("key", "peak"),
+    [("qubit_full_scale", 1 / 48e-9), ("oscillator_full_scale", 30 / 44e-9 / np.pi)],
+)
+def test_a_drive_that_would_clip_is_refused_before_the_search(key, peak):
+    """`peak` is in hertz: that of a raised cosine with the area of a π pulse, or of α = 30."""
+    stated = {"band": (-1, 1), "range": (-2, 2), "degree": 9, "protocol": "free", "max_kick": 2}
+    low, enough = (gq.Device.load("cavity-33khz", **{key: f"{s * peak} Hz"}) for s in (0.98, 1))
+    with pytest.raises(gq.InputError, match=f"would clip.*{key}"):
+        gq.compile(**stated, device=low)
+    check_playable(gq.Problem(**stated, device=enough))
+
+
+def test_the_note_on_an_echoed_gate_names_all_that_a_device_with_pulses_needs():
+    device = gq.Device.load("cavity", turn_per_gate="0.01 rad")
+    design = gq.compile(band=(-2, 2), kappa=0.4, theta=[0.8, 0.8], phi=[0, 0], device=device)
+    (note,) = (note for note in design.notes if "Real pulses" in note)
+    added, removed = (
+        re.split(", | and ", names)
+        for names in re.search("add (.*) to the device and remove (.*), or", note).groups()
+    )
+    preset = gq.Device.load("cavity-33khz")
+    changes = {key: getattr(preset, key) for key in added} | dict.fromkeys(removed)
+    assert device.replace(**changes).has_pulses
+
+
+def test_a_numpy_factor_keeps_a_values_unit():
+    device = gq.Device.load("cavity-33khz")
+    for factor in np.linspace(1, 2, 2):
+        assert device.replace(chi=factor * device.chi).chi == factor * 33e3
+    assert (np.arange(2) * device.chi).tolist() == [0, 33e3]
+
+
+@pytest.mark.parametrize("record", [gq.Device, gq.Problem])
+def test_every_unknown_key_is_named_and_the_known_ones_once(record):
+    with pytest.raises(gq.InputError, match=r"'xyzzy'.*'qqq'") as refusal:
+        record(xyzzy=1, qqq=2)
+    assert str(refusal.value).count("choose from") == 1
