@@ -12,7 +12,7 @@ _USEFUL = 0.99
 """A design whose cost is above this share of guessing's tells its user nothing."""
 
 _LEAST_TURN = 1.0
-"""Radians. A circuit that turns the qubit by less across the range can hardly tell signals apart."""
+"""Radians. A circuit that turns the qubit less across the range hardly tells signals apart."""
 
 _RARE = 0.1
 """An answer with less than this share of the signals, or of the cost, is seldom worth giving."""
@@ -77,18 +77,22 @@ def _likely_cause(design: Evaluation, guess: float) -> str:
             f"the response repeats {_periods(design, extent):.3g} times across {span}, so it "
             "cannot single out the band; leave kappa out to have it chosen"
         )
+    if _offset_is_outside(design):
+        return (
+            f"a signal at the offset, {units.format(float(problem.offset))}, is always called "
+            "inside, but lies in no band; leave the offset out to have it chosen"
+        )
     if rarer < _RARE:
         return (
-            f"only {100 * rarer:.2g}% of the signals have the rarer answer, and so few gates cannot "
-            "single them out; raise the degree, narrow the range, or set --miss-cost"
+            f"only {100 * rarer:.2g}% of the signals have the rarer answer, and so few gates "
+            "cannot single them out; raise the degree, narrow the range, or set --miss-cost"
         )
     if not _RARE < problem.miss_cost / problem.false_alarm_cost < 1 / _RARE:
         return "one kind of mistake costs so much that the circuit never risks it; raise the degree"
     if problem.classes is not None:
         return "the classes overlap, or differ too finely for these gates; check the labels"
-    return (
-        "the circuit is too short or its kicks too small; raise the degree or try --protocol best"
-    )
+    remedy = "try --protocol best" if design.request is None else "max_kick"
+    return f"the circuit is too short or its kicks too small; raise the degree or {remedy}"
 
 
 def _outlasts_the_qubit(design: Evaluation) -> bool:
@@ -96,6 +100,13 @@ def _outlasts_the_qubit(design: Evaluation) -> bool:
         return False
     lifetimes = [time for time in (device.qubit_t1, device.qubit_t2) if time is not None]
     return (design.resources.duration or 0.0) > min(lifetimes, default=math.inf)
+
+
+def _offset_is_outside(design: Evaluation) -> bool:
+    offset, bands = design.problem.offset, design.problem.bands
+    if offset == "auto" or not bands or design.problem.signal_kind.is_complex:
+        return False
+    return not any(start <= offset <= end for start, end in bands)
 
 
 def _periods(design: Evaluation, extent: float) -> float:

@@ -6,6 +6,7 @@ from ..printing import Rows, Sections, figure, seconds
 from ..problem.describe import question_rows
 from . import limits
 from .evaluation import Alternative, Evaluation
+from .held_out import held_out_errors
 from .remarks import qualifications
 from .verdict import cost_name, verdict
 
@@ -40,6 +41,7 @@ def leading_rows(design: Evaluation) -> Rows:
         table = [
             ("held-out error", f"{held_out.error:.4g} {unseen}"),
             ("verdict", verdict(design)),
+            *_held_out_rates(design),
             (
                 "error on fitted rows",
                 f"{figure(design.p_err)}; the figures below are for these rows",
@@ -59,6 +61,15 @@ def leading_rows(design: Evaluation) -> Rows:
     if problem.device is None and problem.dephasing is not None:
         table.append(("without dephasing", figure(design.ideal_p_err)))
     return table + [("note", note) for note in qualifications(design)]
+
+
+def _held_out_rates(design: Evaluation) -> Rows:
+    """Under a cap or costs the two rates are what counts, and the fitted rows flatter them too."""
+    errors = held_out_errors(design.prediction)
+    if errors is None or cost_name(design.problem) == "error":
+        return []
+    rates = f"misses {errors.miss_rate:.4g}, false alarms {errors.false_alarm_rate:.4g}"
+    return [("held-out rates", rates)]
 
 
 def details(design: Evaluation) -> Sections:
@@ -144,7 +155,10 @@ def _budget(design: Evaluation) -> Rows:
         table.append(("perfectly calibrated", f" {figure(design.nominal_p_err)} in all"))
     if design.noise_blind_error is not None:
         blind = figure(design.noise_blind_error)
-        table.append(("noise-blind design", f" {blind} in all, had the compiler ignored the noise"))
+        text = f" {blind} in all, had the compiler ignored the noise"
+        if design.problem.max_false_alarm is not None:
+            text += "; that design need not keep the cap"
+        table.append(("noise-blind design", text))
     return table
 
 
@@ -175,13 +189,21 @@ def _circuit(design: Evaluation) -> Rows:
             + " --flip true" * design.angles.flip
         )
         table.append(("to reuse the angles", f"add {flags}"))
-    return table + _choice(design.alternatives)
+    return table + _choice(design)
 
 
-def _choice(tried: tuple[Alternative, ...]) -> Rows:
+def _choice(design: Evaluation) -> Rows:
+    """The figure shown is the error, so any other that decided the order is named."""
+
     def described(each: Alternative) -> str:
         gates = f"{2 * each.degree} gates, kicks up to {each.kappa:.3g}"
         return f"{each.protocol} protocol, {gates}: error {figure(each.p_err)}"
 
+    tried, name = design.alternatives, cost_name(design.problem)
     labels = (f"best of {len(tried)} tried", "came second")
-    return list(zip(labels, map(described, tried), strict=False))
+    table = list(zip(labels, map(described, tried), strict=False))
+    if table and design.request is not None and design.request.target_error is not None:
+        table.append(("ranked by", "the fewest gates that reach the target error"))
+    elif table and name != "error":
+        table.append(("ranked by", f"the {name}"))
+    return table

@@ -219,3 +219,22 @@ def test_the_nominal_error_is_that_of_the_calibrated_device():
     assert design.nominal_p_err == pytest.approx(vector_design().p_err)
     assert abs(design.p_err - design.nominal_p_err) > 1e-4
     assert row(design, "perfectly calibrated").startswith(f"{design.nominal_p_err:.6f}")
+
+
+def test_a_cap_or_a_target_is_also_held_against_the_unseen_rows():
+    rng, inside = np.random.default_rng(0), np.arange(80) % 2
+    classes = {"values": rng.normal(40 * inside, 15), "labels": inside}
+    design = gq.compile(classes=classes, kappa=0.02, degree=2, max_false_alarm=0.1, effort=0.05)
+    _, unseen = design.problem.classes.split(0)
+    said = design.response(unseen.values)
+    misses, alarms = 1 - said[unseen.inside].mean(), said[~unseen.inside].mean()
+    assert row(design, "held-out rates") == f"misses {misses:.4g}, false alarms {alarms:.4g}"
+    for share, is_missed in ((0.99, True), (1.01, False)):
+        problem = design.problem.replace(target_error=share * design.held_out_error)
+        notes = design.restated(problem=problem).notes
+        assert any("not on those held out" in note for note in notes) == is_missed
+
+
+def test_an_offset_outside_the_bands_is_named_as_the_cause_of_guessing():
+    design = gq.compile(band=(60, 120), kappa=0.01, degree=1, offset=0)
+    assert "the offset, 0, is always called inside" in next(cautions(design))
