@@ -14,7 +14,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {
     "nogil": True,  # Starts run side by side in threads.
     "error_model": "numpy",  # Python's checks for division by zero would stop vectorisation.
-    "fastmath": {"contract", "reassoc", "nsz", "arcp"},  # NaN and infinity keep their meaning.
+    "fastmath": {
+        "contract",
+        "reassoc",
+        "nsz",
+        "arcp",
+    },  # Comparisons with NaN and infinity still hold.
 }
 
 

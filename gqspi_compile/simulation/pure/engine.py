@@ -23,16 +23,15 @@ _MAX_GRID = 16_384
 _TAPE_BYTES = 2**25
 """Past this, running a block again is quicker than fetching its states from main memory."""
 _PROBE_TAIL = 1e-6
-_NO_DENSITIES = np.empty((0, 0))
 
-_workspace = threading.local()
+_thread = threading.local()
 """Each thread's memory, kept between runs, as fresh pages cost more than a run does."""
 
 
 def _memory(elements: int, precision: type[np.floating]) -> Reals:
-    if len(getattr(_workspace, "bytes", ())) < 2 * REGISTER_BYTES * elements:
-        _workspace.bytes = aligned(elements + elements // 4, precision).view(np.uint8)
-    return _workspace.bytes.view(precision)
+    if len(getattr(_thread, "bytes", ())) < 2 * REGISTER_BYTES * elements:
+        _thread.bytes = aligned(elements + elements // 4, precision).view(np.uint8)
+    return _thread.bytes.view(precision)
 
 
 def kick_maps(coordinates: Coordinates) -> Reals:
@@ -88,32 +87,37 @@ class PureEngine:
         fixed, tape = state * (kernel.SCRATCH_STATES + split + 1), state * (segments - split + 1)
         keeps = len(self._rows) == 1 and 2 * REGISTER_BYTES * blocks * tape <= _TAPE_BYTES
         self._elements = fixed + tape * (blocks if keeps else 1)
-        self._setting = kernel.Setting(self._maps, self._rows, *self._plan, keeps)
-        self._waves, self._sums = (aligned(WAVE_PARTS * segments, self._precision) for _ in "ws")
+        waves, sums = (aligned(WAVE_PARTS * segments, self._precision) for _ in range(2))
+        self._tables = waves, sums, kernel.Setting(self._maps, self._rows, *self._plan, keeps)
         self._prepared_for = (segments, split)
 
+    def workspace(self, segments: int, split: int) -> kernel.Workspace:
+        """What the kernels need for circuits of this shape. Any run that was on tape is lost."""
+        if self._prepared_for != (segments, split):
+            self._prepare(segments, split)
+        _thread.holds = None
+        return kernel.Workspace(_memory(self._elements, self._precision), *self._tables)
+
+    def in_blocks(self, weights: Reals) -> Reals:
+        """One number for each point, as [block, lane], with zeros in the lanes left over."""
+        padded = np.zeros(self._shape)
+        padded.ravel()[: self._count] = weights
+        return padded
+
     def _run(self, layers: Layers, densities: Reals) -> Reals:
-        if self._prepared_for != (len(layers.angles), layers.split):
-            self._prepare(len(layers.angles), layers.split)
-        p_zero, memory = np.zeros(self._shape), _memory(self._elements, self._precision)
-        kernel.probabilities(memory, self._waves, self._setting, *layers[:3], p_zero, densities)
-        _workspace.holds = p_zero
+        p_zero, space = np.zeros(self._shape), self.workspace(len(layers.angles), layers.split)
+        kernel.probabilities(*space, *layers[:3], p_zero, densities)
+        _thread.holds = p_zero
         return p_zero
 
     def __call__(self, layers: Layers) -> tuple[Reals, Pullback]:
-        p_zero = self._run(layers, _NO_DENSITIES)
+        p_zero = self._run(layers, kernel.NO_DENSITIES)
 
         def pullback(weights: Reals) -> Gradient:
-            padded = np.zeros(self._shape)
-            padded.ravel()[: self._count] = weights
+            is_latest = _thread.holds is p_zero
+            space = self.workspace(len(layers.angles), layers.split)
             slope = Gradient(np.zeros(layers.angles.shape), np.zeros(len(layers.alphas), complex))
-            on_tape = self._setting.keeps_tapes and _workspace.holds is p_zero
-            kernel.gradient(
-                _memory(self._elements, self._precision), self._waves, self._sums, self._setting,
-                *layers[:3], padded, on_tape, slope.angles, slope.alphas,
-            )  # fmt: skip
-            if not on_tape:
-                _workspace.holds = None
+            kernel.gradient(*space, *layers[:3], self.in_blocks(weights), is_latest, *slope[:2])
             return slope
 
         return p_zero.ravel()[: self._count], pullback

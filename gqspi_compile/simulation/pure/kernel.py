@@ -15,6 +15,7 @@ from .segments import WAVE_PARTS, run_backward, run_forward
 
 SCRATCH_STATES = 4
 """At the start of memory: two states of working room, the adjoint, and its sum over blocks."""
+NO_DENSITIES = np.empty((0, 0))
 
 
 class Setting(NamedTuple):
@@ -28,6 +29,15 @@ class Setting(NamedTuple):
     roots: Complexes
     keeps_tapes: bool
     """Whether every block's states fit in memory. If not, the way back runs each block again."""
+
+
+class Workspace(NamedTuple):
+    """The first arguments of both kernels."""
+
+    memory: Reals
+    waves: Reals
+    sums: Reals
+    setting: Setting
 
 
 @subroutine
@@ -109,8 +119,8 @@ def _run_block(
 
 @compiled
 def probabilities(
-    memory: Reals, waves: Reals, setting: Setting, angles: Reals, alphas: Complexes, split: int,
-    p_zero: Reals, densities: Reals,
+    memory: Reals, waves: Reals, sums: Reals, setting: Setting, angles: Reals, alphas: Complexes,
+    split: int, p_zero: Reals, densities: Reals,
 ) -> None:  # fmt: skip
     """Add the chance of |0⟩ to `p_zero`, as [block, lane].
 
@@ -140,10 +150,11 @@ def probabilities(
 @compiled
 def gradient(
     memory: Reals, waves: Reals, sums: Reals, setting: Setting, angles: Reals, alphas: Complexes,
-    split: int, weights: Reals, on_tape: bool, by_angles: Reals, by_alphas: Complexes,
+    split: int, weights: Reals, is_latest: bool, by_angles: Reals, by_alphas: Complexes,
 ) -> None:  # fmt: skip
-    """Add the gradient of Σ weights·p_zero. `on_tape` says that memory holds this circuit's run."""
-    maps, rows, radices, roots, _ = setting
+    """Add the gradient of Σ weights·p_zero. `is_latest` says that this circuit was the last run."""
+    maps, rows, radices, roots, keeps_tapes = setting
+    on_tape = is_latest and keeps_tapes
     size, width, segments = len(roots), maps.shape[3], len(angles)
     adjoint, arriving = 4 * size, 6 * size
     for row in range(len(rows)):

@@ -50,26 +50,26 @@ class Free:
         return -high, high
 
     @cached_property
-    def _recentring(self) -> Reals:
+    def recentring(self) -> Reals:
         """The λ after each kick, per unit of Im α, that measures x from the centre."""
         return -2 * math.sqrt(2) * self.centre * (np.arange(self.count) >= self.split)
 
     def layers(self, params: Reals) -> Layers:
         angles, alphas = np.zeros((self.count + 1, 3)), np.empty(self.count, complex)
-        _fill_layers(params, self.length, self._recentring, angles, alphas)
+        fill_layers(params, self.length, self.recentring, angles, alphas)
         return Layers(angles, alphas, self.split)
 
     def member(self, layers: Layers) -> Candidate:
         """The candidate with these gates, up to phases that no measurement sees and to the cap."""
         family = replace(self, count=len(layers.alphas), split=layers.split)
         theta, phi, lam = layers.angles.T
-        phi = phi[:-1] + lam[1:] - family._recentring * layers.alphas.imag
+        phi = phi[:-1] + lam[1:] - family.recentring * layers.alphas.imag
         sizes = np.minimum(math.sqrt(2) * np.abs(layers.alphas), self.cap) * self.length
         return Candidate(family, np.concatenate([theta, phi, sizes, np.angle(layers.alphas)]))
 
     def gradient(self, params: Reals, slope: Gradient) -> Reals:
         gradient = np.empty(len(params))
-        _fill_gradient(params, self.length, self._recentring, slope.angles, slope.alphas, gradient)
+        fill_gradient(params, self.length, self.recentring, slope.angles, slope.alphas, gradient)
         return gradient
 
     def angles(self, params: Reals) -> None:
@@ -88,7 +88,7 @@ class Free:
 
 
 @compiled_briefly
-def _fill_layers(
+def fill_layers(
     params: Reals, length: float, recentring: Reals, angles: Reals, alphas: Complexes
 ) -> None:
     n = len(alphas)
@@ -101,7 +101,7 @@ def _fill_layers(
 
 
 @compiled_briefly
-def _fill_gradient(
+def fill_gradient(
     params: Reals, length: float, recentring: Reals, by_angles: Reals, by_alphas: Complexes,
     gradient: Reals,
 ) -> None:  # fmt: skip

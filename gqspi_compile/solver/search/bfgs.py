@@ -1,16 +1,18 @@
 """BFGS with the whole inverse Hessian, within bounds, for tens to hundreds of parameters.
 
 SciPy's takes no bounds, and an iteration of its L-BFGS-B costs as much as a compiled engine's
-whole run. Here a bounded parameter is the sine of an unbounded coordinate.
+whole run. Here a bounded parameter is the sine of an unbounded coordinate. The method never calls
+the function. It asks for values through a `State`, so that a loop in Python and a compiled loop
+can both drive it.
 """
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Reals
-from ...simulation.compiled import compiled_briefly
+from ...simulation.compiled import compiled_briefly, subroutine
 from ..families.family import Bounds, Curvature
 from .descent import Function
 
@@ -18,7 +20,10 @@ _SAME_PLACE = 0.1
 """A start this near to where the last descent stopped goes on from there."""
 _SUFFICIENT_FALL, _FLATTENING = 1e-4, 0.9
 """Wolfe's conditions, with the textbook constants."""
+_LENGTHENING, _LEAST_SHORTENING = 3.0, 0.1
+"""Factors on a step's length, after one that ended as steep as it began or that overshot."""
 _TRIALS_PER_LINE = 8
+"""If so many shorter steps all fail, rounding hides any further gain."""
 _LONGEST_STEP = 1.0
 """In radians. A longer step lands in another basin, and may carry the state off its grid."""
 _FIRST_INVERSE = 10.0
@@ -27,69 +32,65 @@ _OFF_THE_BOUND = 0.999
 """On a bound the gradient vanishes in the sine's coordinates, so a start is moved this far in."""
 _STALL_WINDOW, _STALL_GAIN = 20, 2e-5
 """A descent ends once so many iterations have gained less than this share of the value."""
+_VALUE, _SLOPE, _LENGTH, _TRIALS_LEFT, _ITERATION = range(5)
+"""Places in `State.line`."""
+
+
+class State(NamedTuple):
+    """While `is_running`, evaluate `params`. If that value is `accepted`, `advance` with it."""
+
+    params: Reals
+    low: Reals
+    high: Reals
+    point: Reals
+    gradient: Reals
+    direction: Reals
+    inverse_hessian: Reals
+    line: Reals
+    history: Reals
+
+    @classmethod
+    def at(
+        cls, start: Reals, bounds: Bounds, iterations: int, learned: Curvature | None
+    ) -> "State":
+        """Goes on with the curvature that an earlier descent `learned`, if it ended near here."""
+        line = np.zeros(5)
+        line[_VALUE], line[_TRIALS_LEFT] = math.inf, 1
+        gradient, direction = np.zeros((2, len(start)))
+        state = cls(
+            start.copy(), *bounds, _point_of(start, *bounds), gradient, direction,
+            np.eye(len(start)) * _FIRST_INVERSE, line, np.empty(iterations + 1),
+        )  # fmt: skip
+        if learned is not None and len(learned.point) == len(start):
+            resumed = state._replace(
+                point=learned.point.copy(), inverse_hessian=learned.inverse_hessian.copy()
+            )
+            _propose(resumed, 0.0)
+            if np.abs(resumed.params - start).max() < _SAME_PLACE:
+                return resumed
+        _propose(state, 0.0)
+        return state
+
+    @property
+    def value(self) -> float:
+        """The lowest so far."""
+        return float(self.line[_VALUE])
+
+    def result(self) -> tuple[Reals, Curvature]:
+        _propose(self, 0.0)
+        return self.params, Curvature(self.point, self.inverse_hessian)
 
 
 def dense(
     function: Function, start: Reals, bounds: Bounds, iterations: int, learned: Curvature | None
 ) -> tuple[Reals, Curvature]:
-    """A `Minimiser`, which goes on with the curvature that an earlier call `learned`."""
-    low, high = bounds
-
-    def params_at(point: Reals) -> Reals:
-        params = point.copy()
-        _confine(params, low, high)
-        return params
-
-    def unbounded(point: Reals) -> tuple[float, Callable[[], Reals]]:
-        value, by_params = function(params_at(point))
-
-        def by_point() -> Reals:
-            _chain(gradient := by_params(), point, low, high)
-            return gradient
-
-        return value, by_point
-
-    point = _point_of(start, low, high)
-    inverse: Reals = np.eye(len(start)) * _FIRST_INVERSE
-    fits = learned is not None and len(learned.point) == len(start)
-    if learned and fits and np.abs(params_at(learned.point) - start).max() < _SAME_PLACE:
-        point, inverse = learned.point, learned.inverse_hessian.copy()
-    value, by_point = unbounded(point)
-    gradient, history, direction = by_point(), [value], np.empty(len(start))
-    for _ in range(iterations):
-        slope, longest = _aim(inverse, gradient, direction)
-        found = _along_line(unbounded, point, value, direction, slope, longest)
-        if found is None:
-            break
-        _learn(inverse, found[0] - point, found[2] - gradient)
-        point, value, gradient = found
-        history.append(value)
-        if len(history) > _STALL_WINDOW and history[-_STALL_WINDOW] - value < _STALL_GAIN * value:
-            break
-    return params_at(point), Curvature(point, inverse)
-
-
-def _along_line(
-    function: Function, point: Reals, value: float, direction: Reals, slope: float, longest: float
-) -> tuple[Reals, float, Reals] | None:
-    """A lower point, with its value and gradient. None if rounding hides any."""
-    length, found, overshot = min(1.0, longest), None, False
-    for _ in range(_TRIALS_PER_LINE if slope < 0 else 0):
-        trial = point + length * direction
-        new_value, gradient = function(trial)
-        falls = new_value <= value + _SUFFICIENT_FALL * length * slope
-        if falls and (found is None or new_value < found[1]):
-            found = trial, new_value, gradient()
-            if overshot or length >= longest or found[2] @ direction >= _FLATTENING * slope:
-                break
-            length = min(4 * length, longest)
-        elif found is not None:
-            break
-        else:  # The lowest point of the parabola through what is known, but not too near.
-            rise = new_value - value - length * slope
-            share = -slope * length / (2 * rise) if math.isfinite(rise) else 0.0
-            length, overshot = length * max(0.1, share), True
-    return found
+    """A `Minimiser` for any function."""
+    state = State.at(start, bounds, iterations, learned)
+    while is_running(state):
+        value, gradient = function(state.params.copy())
+        if accepted(state, value):
+            advance(state, value, gradient())
+    return state.result()
 
 
 def _point_of(params: Reals, low: Reals, high: Reals) -> Reals:
@@ -101,24 +102,60 @@ def _point_of(params: Reals, low: Reals, high: Reals) -> Reals:
 
 
 @compiled_briefly
-def _confine(point: Reals, low: Reals, high: Reals) -> None:
-    """From coordinates to parameters, in place."""
-    for i in range(len(point)):
-        if math.isfinite(low[i]):
-            half = (high[i] - low[i]) / 2
-            point[i] = low[i] + (half * (1 + math.sin(point[i] / half)) if half else 0.0)
+def _propose(state: State, length: float) -> None:
+    """Set `params` to the point that lies so far along the direction."""
+    state.line[_LENGTH] = length
+    for i in range(len(state.params)):
+        at, half = state.point[i] + length * state.direction[i], (state.high[i] - state.low[i]) / 2
+        if half < math.inf:
+            at = state.low[i] + (half * (1 + math.sin(at / half)) if half else 0.0)
+        state.params[i] = at
 
 
 @compiled_briefly
-def _chain(gradient: Reals, point: Reals, low: Reals, high: Reals) -> None:
-    """From a gradient in the parameters to that in the coordinates, in place."""
-    for i in range(len(point)):
-        if math.isfinite(low[i]):
-            half = (high[i] - low[i]) / 2
-            gradient[i] *= math.cos(point[i] / half) if half else 0.0
+def is_running(state: State) -> bool:
+    return state.line[_TRIALS_LEFT] > 0
 
 
 @compiled_briefly
+def accepted(state: State, value: float) -> bool:
+    """Whether the value has fallen enough. If not, a shorter step is proposed."""
+    line = state.line
+    expected = line[_LENGTH] * line[_SLOPE]
+    if value <= line[_VALUE] + _SUFFICIENT_FALL * expected:
+        return True
+    # The lowest point of the parabola through what is known, but not too near.
+    share = -expected / (2 * (value - line[_VALUE] - expected))
+    _propose(state, line[_LENGTH] * (share if share > _LEAST_SHORTENING else _LEAST_SHORTENING))
+    line[_TRIALS_LEFT] -= 1
+    return False
+
+
+@compiled_briefly
+def advance(state: State, value: float, by_params: Reals) -> None:
+    """Move to the accepted point, learn from its gradient, and propose the next step."""
+    line, size, iteration = state.line, len(state.point), int(state.line[_ITERATION])
+    step, change, new_slope = np.empty(size), np.empty(size), 0.0
+    for i in range(size):
+        step[i] = line[_LENGTH] * state.direction[i]
+        state.point[i] += step[i]
+        slope, half = by_params[i], (state.high[i] - state.low[i]) / 2
+        if half < math.inf:
+            slope *= math.cos(state.point[i] / half) if half else 0.0
+        change[i], state.gradient[i] = slope - state.gradient[i], slope
+        new_slope += slope * state.direction[i]
+    _learn(state.inverse_hessian, step, change)
+    still_steep = new_slope < _FLATTENING * line[_SLOPE]
+    length = max(1.0, _LENGTHENING * line[_LENGTH]) if still_steep else 1.0
+    line[_SLOPE], longest = _aim(state.inverse_hessian, state.gradient, state.direction)
+    line[_VALUE], state.history[iteration], line[_ITERATION] = value, value, iteration + 1
+    gain = state.history[iteration - _STALL_WINDOW] - value if iteration >= _STALL_WINDOW else value
+    goes_on = iteration + 1 < len(state.history) and gain >= _STALL_GAIN * value
+    line[_TRIALS_LEFT] = _TRIALS_PER_LINE if goes_on and line[_SLOPE] < 0 else 0
+    _propose(state, min(length, longest))
+
+
+@subroutine
 def _aim(inverse: Reals, gradient: Reals, direction: Reals) -> tuple[float, float]:
     """Fill in Newton's direction. Returns the slope along it, and the longest step allowed."""
     slope = largest = 0.0
@@ -131,7 +168,7 @@ def _aim(inverse: Reals, gradient: Reals, direction: Reals) -> tuple[float, floa
     return slope, _LONGEST_STEP / largest
 
 
-@compiled_briefly
+@subroutine
 def _learn(inverse: Reals, step: Reals, change: Reals) -> None:
     """Broyden, Fletcher, Goldfarb and Shanno's update, in place."""
     size = len(step)

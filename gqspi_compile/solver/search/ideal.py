@@ -5,15 +5,17 @@ from typing import Self
 
 import numpy as np
 
-from ...arrays import Reals
+from ...arrays import Reals, Values
 from ...problem.objective import Objective, objective_at
 from ...simulation.coordinates import Coordinates
 from ...simulation.engine import Layers
 from ...simulation.grid import probe_radius
 from ...simulation.pure.engine import PureEngine, kick_maps
 from ..families.family import Candidate, probe_of
+from ..families.free import Free
 from . import refit
 from .descent import CAP_MARGIN, Model, model_of
+from .free_model import FreeModel
 
 _NOISE_SDS = 5
 """The grid holds a signal this far out in its own noise."""
@@ -70,13 +72,14 @@ class Accuracy:
         family = candidate.family
         kind, probe = family.problem.signal_kind, probe_of(family.problem)
         extents = self.extents(candidate, family.layers(candidate.params))
-        return refit.resolved_objective(
-            candidate,
-            lambda values: model_of(
-                family, PureEngine(kind, probe, values, extents, self.precision)
-            ),
-            self.tolerance,
-        )
+
+        def model_at(values: Values) -> Model:
+            engine = PureEngine(kind, probe, values, extents, self.precision)
+            return (
+                FreeModel(family, engine) if isinstance(family, Free) else model_of(family, engine)
+            )
+
+        return refit.resolved_objective(candidate, model_at, self.tolerance)
 
     def improve(self, candidate: Candidate, iterations: int) -> Candidate:
         return refit.improve(candidate, iterations, self.fit)

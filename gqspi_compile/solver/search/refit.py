@@ -17,6 +17,7 @@ from ...problem.objective import Objective, objective_at
 from ..families.family import Candidate
 from .bfgs import dense
 from .descent import Model, descend
+from .free_model import FreeModel
 
 Fit = Callable[[Candidate], tuple[Objective, Model]]
 _AnyModel = TypeVar("_AnyModel", bound=Model)
@@ -67,7 +68,10 @@ def race(candidate: Candidate, heats: Iterable[Heat], fit: Fit) -> Candidate:
     current, model, objective = on_fitted(candidate)
     best = descend(current, model, objective, 0)
     for iterations, bar in heats:
-        moved = descend(current, model, objective, iterations, dense)
+        if isinstance(model, FreeModel) and objective.alarm is None:
+            moved = model.descend(current, objective, iterations)
+        else:
+            moved = descend(current, model, objective, iterations, dense)
         if moved.cost > bar:
             break
         try:
