@@ -38,6 +38,9 @@ from .shared import (
 )
 @click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
 @click.option(
+    "--transpose/--no-transpose", default=None, help="Whether to read the rows as columns."
+)
+@click.option(
     "--decimal",
     metavar="point|comma",
     help="The decimal mark. The other one may then group thousands.",

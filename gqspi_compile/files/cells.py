@@ -108,12 +108,18 @@ class Numbers:
             return True
         if mark == "," or self.table.delimiter == ";":
             return False
-        # A point is decimal by custom, unless its column looks like 500, 1.250, 3.000.
+        # A point is decimal by custom, unless its column looks like 500, 1.250, 3.000, or has
+        # nothing but zeros after its points, in a file that a decimal comma could have been in.
         for cells in (list(map(bare, cells)) for cells in columns):
             marked = list(filter(_EITHER.fullmatch, cells))
             digits = [len(found[1]) for found in map(_BARE.fullmatch, cells) if found]
             if marked and digits and (max(digits) == 3 or any(c.endswith("0") for c in marked)):
                 return False
+            if marked and self.table.delimiter != "," and all(c.endswith("000") for c in marked):
+                return False
+        self.table.notes.append(
+            "points are decimal marks (if they part thousands, decimal is comma)"
+        )
         return True
 
     @staticmethod

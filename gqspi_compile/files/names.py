@@ -46,6 +46,7 @@ OUTCOME = _whole(
 OUTCOME_LIKE = re.compile(r"outcome|result|(?<!qu)bit|state|meas|readout|^[qc] ?\d+$")
 RAW_READING = _word(r"i|q|iq|re|im|real|imag|v|mv|volt\w*|photon\w*|counts?|pmt|fluor\w*|adc")
 COUNT = _whole(r"counts?|frequency|freq|occurrences|total|(?:n ?|num )?shots")
+FREQUENCY = _whole(r"frequency|freq")
 TOTAL = _word(r"total|n?shots")
 COUNT_LIKE = _word(
     r"n|num|number|counts?|cnt|hits|occurr?ences?|weights?|w|times|tally|multiplicity"
@@ -55,7 +56,7 @@ COUNT_LIKE = _word(
 SIGNAL = re.compile(r"beta|β|alpha|α|value|signal|displacement|squeez|amplitude|kick|^x\b")
 DENSITY = re.compile(r"dens|pdf|prob|weight|prior|count|freq|^[pfwy]\b")
 ONLY_DENSITY = _whole(r"(?:probability )?density|pdf|prob|probability|weights?")
-UNCERTAINTY = re.compile(r"err|sigma|std|\bsd\b|uncert|\bvar|phase|\bim|temp")
+NO_DENSITY = re.compile(r"cdf|cumul|err|sigma|std|\bsd\b|uncert|\bvar|phase|\bim|temp")
 CLASS_COLUMNS = {
     "re": _whole(r"re|real|re alpha|alpha re"),
     "im": _whole(r"im|imag|im alpha|alpha im"),

@@ -23,6 +23,7 @@ class ShotOptions:
     dataset: str | None = None
     threshold: float | str | None = None
     header: bool | None = None
+    transpose: bool | None = None
     decimal: str | None = None
     bit_order: str | None = None
     qubit: int | str | None = None
@@ -38,8 +39,9 @@ class ShotOptions:
             raise InputError(unknown("bit order", self.bit_order, BIT_ORDERS))
         if self.decimal not in (None, *DECIMAL_MARKS):
             raise InputError(unknown("decimal mark", self.decimal, DECIMAL_MARKS))
-        if self.header not in (None, True, False):
-            raise InputError(f"header must be True or False, but was {quote(self.header)}")
+        for name, flag in (("header", self.header), ("transpose", self.transpose)):
+            if flag not in (None, True, False):
+                raise InputError(f"{name} must be True or False, but was {quote(flag)}")
         threshold, qubit = None, 0 if order else None
         if self.qubit is not None:
             qubit = named("qubit", to_whole, self.qubit, 0, MAX_QUBIT)

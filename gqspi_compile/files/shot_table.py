@@ -11,11 +11,13 @@ from ..errors import InputError, quote, warn
 from ..options import MAX_SHOTS
 from .cells import Numbers
 from .formats.header import is_default_header
+from .names import ROW_NUMBER
 from .numbers import to_number
 from .outcomes import BIT_ORDERS, coded
 from .reading import Reading
-from .roles.columns import is_none
-from .roles.shots import is_all_shots, shot_roles
+from .roles.columns import columns_of, is_none
+from .roles.counts import ROUNDED_SHARES
+from .roles.shots import doubt_the_direction, is_all_shots, shot_roles
 from .roles.signals import truth_roles
 from .schema import named, to_whole
 from .shot_options import MAX_QUBIT, ShotOptions
@@ -23,8 +25,6 @@ from .table import AmbiguityError, Block, Cells, Table
 
 _IDLE_SHARE = 0.1
 """A spare qubit reads 1 only by readout error, which is below this."""
-_ROUNDED_SHARES = 0.02
-"""Probabilities that were printed with two digits add up to 1 within this."""
 
 
 class ShotBlock(NamedTuple):
@@ -68,9 +68,17 @@ class Shots:
         if str(column).lower() == "all" and "all" not in table.names:
             if not is_plain:
                 raise InputError("with every column for outcomes, none is left for another role")
+            for own in columns_of(table) if table.names else ():
+                if own.is_time or (own.is_named(ROW_NUMBER) and own.numbers_rows):
+                    raise InputError(
+                        f"{table.title(own.index)} is a row's number or time, so not every entry "
+                        "is a shot; save the table without it"
+                    )
             return {}
         if column is None and is_plain and is_all_shots(table, self.outcomes):
             return {}
+        if self.options.transpose is None:
+            doubt_the_direction(table, self.outcomes, counts)
         return shot_roles(table, self.outcomes, column, counts, list(self.truth.values()))
 
     def _keyed_roles(self) -> dict[str, int]:
@@ -85,6 +93,14 @@ class Shots:
             if outcomes.order is None:
                 outcomes.order, self.order_is = "qiskit", "which --column assumes"
                 self._doubt_the_right_end()
+        elif (qubits := self.table.qubits) != tuple(range(len(qubits))):
+            if outcomes.qubit is None and len(qubits) == 1:
+                outcomes.qubit = qubits[0]
+            if outcomes.qubit not in qubits:
+                listed = ", ".join(map(str, qubits))
+                raise AmbiguityError(f"has the qubits {listed}", [{"qubit": q} for q in qubits])
+            self.table.notes.append(f"that bit is the device's qubit {outcomes.qubit}")
+            outcomes.qubit = qubits.index(outcomes.qubit)
         return {"outcomes": 0, "counts": 1} if self.table.width == 2 else {"outcomes": 0}
 
     def _doubt_the_right_end(self) -> None:
@@ -144,7 +160,7 @@ class Shots:
     def _counts(self, block: Block) -> np.ndarray:
         (counts,) = self.numbers.read(block, [1])
         has_points = any("." in str(cell) or "," in str(cell) for cell in block.columns[1][:100])
-        are_shares = has_points and abs(counts.sum() - 1) < _ROUNDED_SHARES and counts.min() >= 0
+        are_shares = has_points and abs(counts.sum() - 1) < ROUNDED_SHARES and counts.min() >= 0
         if are_shares and (self.options.counts is None or counts.max() < 1):
             raise InputError(
                 "holds shares that add up to 1, and a probability is not a count; save the counts "

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -32,7 +33,11 @@ def _opened(source: Any, options: ShotOptions) -> Iterator[Shots]:
         header=options.header,
         decimal=options.decimal,
         is_label=outcomes.looks_like if outcomes.threshold is None else None,
-        several_columns=str(options.column) not in ("None", "1") or options.truth is not None,
+        transpose=options.transpose,
+        several_columns=any(
+            str(option).lower() not in ("none", "1", "false")
+            for option in (options.column, options.counts, options.truth)
+        ),
         in_order=options.truth_symbol is not None,
     )
     with opened_table(source, request) as table:
@@ -51,23 +56,22 @@ def _tally(blocks: Iterator[ShotBlock]) -> tuple[int, int]:
     return total - ones, ones
 
 
-def _described(source: Any, options: ShotOptions, choice: Choice) -> str:
-    """A choice as it is typed, and what it would give."""
-    flags = " ".join(
-        f"--{'' if value else 'no-'}header"
-        if key == "header"
+def _as_flags(choice: Choice) -> str:
+    return " ".join(
+        f"--{'' if value else 'no-'}{key}"
+        if isinstance(value, bool)
         else f"--{key.replace('_', '-')} {shlex.quote(str(value))}"
         for key, value in choice.items()
         if value is not None
     )
-    try:
-        with _opened(source, replace(options, **choice)) as shots:
-            blocks = iter(shots)
-            zeros, ones = _tally(islice(blocks, _PREVIEW_BLOCKS))
-            first = "the first " * (next(blocks, None) is not None)
-    except InputError:
-        return flags  # This reading raises a further question, which it will ask in its turn.
-    return f"{flags} (the bit is 0 in {zeros:,} of {first}{zeros + ones:,} shots)"
+
+
+def _preview(source: Any, options: ShotOptions, choice: Choice) -> str:
+    with _opened(source, replace(options, **choice)) as shots:
+        blocks = iter(shots)
+        zeros, ones = _tally(islice(blocks, _PREVIEW_BLOCKS))
+        first = "the first " * (next(blocks, None) is not None)
+    return f"the bit is 0 in {zeros:,} of {first}{zeros + ones:,} shots"
 
 
 @contextmanager
@@ -79,7 +83,7 @@ def opened_shots(source: Any, options: ShotOptions) -> Iterator[Shots]:
             with _opened(source, options) as shots:
                 yield shots
         except AmbiguityError as error:
-            raise error.explained(lambda choice: _described(source, options, choice)) from None
+            raise error.explained(_as_flags, partial(_preview, source, options)) from None
 
 
 def count_shots(source: Any, options: ShotOptions) -> tuple[tuple[int, int], Reading]:

@@ -1,8 +1,10 @@
 """Files of signal values, which are held whole: a prior, or labelled classes."""
 
-from collections.abc import Collection, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,12 +15,15 @@ from .formats.header import is_default_header
 from .names import unit_in
 from .outcomes import coded, label_of
 from .reading import Reading
+from .roles.columns import lies_in_rows
 from .source import split_source
-from .table import AmbiguityError, Block, Choice, Request, Table, faults_of
+from .table import SAMPLE_ROWS, AmbiguityError, Block, Choice, Request, Table, faults_of
 from .text import PathLike
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 64
+
+Result = TypeVar("Result")
 
 _YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
 _TRUTHS = {"inside": 1, "1": 1, "true": 1, "outside": 0, "0": 0, "false": 0}
@@ -83,19 +88,24 @@ class SignalFile:
         return replace(self.table.reading(self.path, rows, roles), unit=next(iter(units), None))
 
 
-def _request(options: dict[str, str], max_bytes: int) -> Request:
+def _request(options: dict[str, str], roles: Collection[str], max_bytes: int) -> Request:
     """Takes the options that concern the format out of `options`."""
-    header, decimal = (options.pop(key, None) for key in ("header", "decimal"))
-    if header is not None and header.lower() not in _YES_OR_NO:
-        raise InputError(f"header must be yes or no, but was {quote(header)}")
-    if decimal is not None and decimal.lower() not in DECIMAL_MARKS:
+
+    def flag(key: str) -> bool | None:
+        if (word := options.pop(key, None)) is not None and word.lower() not in _YES_OR_NO:
+            raise InputError(f"{key} must be yes or no, but was {quote(word)}")
+        return None if word is None else _YES_OR_NO[word.lower()]
+
+    if (decimal := options.pop("decimal", None)) and decimal.lower() not in DECIMAL_MARKS:
         raise InputError(unknown("decimal mark", decimal, DECIMAL_MARKS))
     return Request(
         max_bytes=max_bytes,
         dataset=options.pop("dataset", None),
-        header=None if header is None else _YES_OR_NO[header.lower()],
-        decimal=None if decimal is None else decimal.lower(),
+        header=flag("header"),
+        decimal=decimal.lower() if decimal else None,
+        transpose=flag("transpose"),
         several_columns=any(value not in ("1", "none") for value in options.values()),
+        second_column="density" if "density" in roles else "label",
     )
 
 
@@ -109,32 +119,57 @@ def _mention_default_header(table: Table) -> None:
 
 
 @contextmanager
-def opened_signals(source: PathLike, roles: Collection[str], limit: int) -> Iterator[SignalFile]:
-    """The table of `FILE` or `FILE:option=value,…`, whose options may name columns for `roles`."""
+def _opened(
+    path: str, stated: dict[str, str], roles: Collection[str], limit: int
+) -> Iterator[SignalFile]:
+    request = _request(stated, roles, limit)
+    with opened_table(path, request) as table:
+        if table is None or table.keyed:
+            raise InputError("holds no rows of numbers")
+        if request.transpose is None and lies_in_rows(table):
+            raise AmbiguityError(
+                f"has {table.height} long rows, each of which could be one quantity",
+                [{"transpose": "yes"}, {"transpose": "no"}],
+            )
+        if table.width > MAX_COLUMNS and table.height != 1:
+            raise InputError(f"has {table.width:,} columns, past the limit of {MAX_COLUMNS}")
+        if (table.height or 0) > MAX_ROWS:
+            raise InputError(f"has {table.height:,} rows, past the limit of {MAX_ROWS:,}")
+        if table.header is False and request.header is None:
+            _mention_default_header(table)
+        yield SignalFile(path, table, stated, Numbers(table, request.decimal))
+
+
+def read_signals(
+    source: PathLike,
+    roles: Collection[str],
+    limit: int,
+    read: Callable[[SignalFile], tuple[Result, Reading]],
+) -> tuple[Result, Reading]:
+    """`read` the table of `FILE` or `FILE:option=value,…`, whose options may name `roles`."""
     path, given = split_source(source)
 
+    def options(choice: Choice) -> dict[str, str]:
+        words = {"True": "yes", "False": "no"}
+        return given | {key: words.get(str(value), str(value)) for key, value in choice.items()}
+
     def spelled(choice: Choice) -> str:
-        words = {True: "yes", False: "no"}
-        options = {**given, **{key: words.get(value, value) for key, value in choice.items()}}
-        return f'"{path}:{",".join(f"{key}={value}" for key, value in options.items())}"'
+        return f'"{path}:{",".join(map("=".join, options(choice).items()))}"'
+
+    def tried(choice: Choice) -> str | None:
+        with _opened(path, options(choice), roles, limit) as file:
+            if (file.table.height or MAX_ROWS) > SAMPLE_ROWS:
+                return None  # Too long to read once for each choice.
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return read(file)[1].rows
 
     with faults_of(path):
-        known = [*roles, "dataset", "header", "decimal"]
+        known = [*roles, "dataset", "header", "transpose", "decimal"]
         if strange := [key for key in given if key not in known]:
             raise InputError(unknown("option", strange[0], known))
-        request = _request(stated := dict(given), limit)
         try:
-            with opened_table(path, request) as table:
-                if table is None or table.keyed:
-                    raise InputError("holds no rows of numbers")
-                if table.width > MAX_COLUMNS and table.height != 1:
-                    raise InputError(
-                        f"has {table.width:,} columns, past the limit of {MAX_COLUMNS}"
-                    )
-                if (table.height or 0) > MAX_ROWS:
-                    raise InputError(f"has {table.height:,} rows, past the limit of {MAX_ROWS:,}")
-                if table.header is False and request.header is None:
-                    _mention_default_header(table)
-                yield SignalFile(path, table, stated, Numbers(table, request.decimal))
+            with _opened(path, dict(given), roles, limit) as file:
+                return read(file)
         except AmbiguityError as error:
-            raise error.explained(spelled) from None
+            raise error.explained(spelled, tried) from None

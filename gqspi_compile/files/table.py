@@ -22,6 +22,8 @@ SAMPLE_ROWS = 4000
 MAX_COLUMNS = 5000
 _MAX_CHOICES = 8
 """More readings than this would bury the message."""
+_PLACEHOLDERS = {"X", "NAME", "COLUMN"}
+"""What a choice has for a value that only the user knows."""
 
 Cells = list[str] | np.ndarray
 Choice = Mapping[str, Any]
@@ -35,9 +37,21 @@ class AmbiguityError(InputError):
         super().__init__(question)
         self.choices = choices
 
-    def explained(self, describe: Callable[[Choice], str]) -> InputError:
-        """The refusal, with each reading as `describe` words it."""
-        shown = [describe(choice) for choice in self.choices[:_MAX_CHOICES]]
+    def explained(
+        self, spelled: Callable[[Choice], str], tried: Callable[[Choice], str | None]
+    ) -> InputError:
+        """The refusal, with each choice as it is `spelled`, and what it gives when `tried`."""
+
+        def described(choice: Choice) -> str:
+            try:
+                gives = None if {*choice.values()} & _PLACEHOLDERS else tried(choice)
+            except AmbiguityError:
+                gives = "which leaves a further question"
+            except InputError as error:
+                gives = f"then {str(error).partition('; expected')[0]}"
+            return spelled(choice) + (f" ({gives})" if gives else "")
+
+        shown = list(map(described, self.choices[:_MAX_CHOICES]))
         if hidden := len(self.choices) - len(shown):
             shown.append(f"one of {hidden:,} more")
         return InputError(f"{self}. Give {', or '.join(shown)}")
@@ -49,7 +63,8 @@ class Request:
 
     `is_label` knows the words that are data, such as `g` and `e`. It is None where the values
     are plain numbers. `several_columns` says that an option has named a second column, and
-    `in_order` that single shots are wanted where a file has their counts too.
+    `second_column` is the option that would. `in_order` asks for single shots where a file has
+    their counts too.
     """
 
     max_bytes: int
@@ -57,7 +72,9 @@ class Request:
     header: bool | None = None
     decimal: str | None = None
     is_label: Callable[[str], bool] | None = None
+    transpose: bool | None = None
     several_columns: bool = False
+    second_column: str = "column"
     in_order: bool = False
 
 
@@ -76,9 +93,9 @@ class Table(ABC):
     """Columns, and whatever their format itself makes certain.
 
     `names` is empty where the columns have none. In a `keyed` table the first column holds the
-    outcomes and a second, if there is one, their counts. `picker` is the option that chooses a
-    column, and `picked` the column that the `dataset` option named. `notes` go into the reading,
-    and `cautions` are also warned of.
+    outcomes and a second, if there is one, their counts; `qubits` are those of a key's bits, if the
+    file lists them. `picker` is the option that chooses a column, and `picked` the column that the
+    `dataset` option named. `notes` go into the reading, and `cautions` are also warned of.
     """
 
     format: str
@@ -89,6 +106,7 @@ class Table(ABC):
     dataset: str | None = None
     keyed: bool = False
     bit_order: str | None = None
+    qubits: tuple[int, ...] = ()
     picker: str = "column"
     picked: int | None = None
     notes: list[str] = field(default_factory=list)

@@ -159,6 +159,7 @@ def decide_each(
     dataset: str | None = None,
     threshold: float | None = None,
     header: bool | None = None,
+    transpose: bool | None = None,
     decimal: str | None = None,
     bit_order: str | None = None,
     qubit: int | None = None,
@@ -179,6 +180,7 @@ def decide_each(
         dataset: As for `decide`.
         threshold: As for `decide`.
         header: As for `decide`.
+        transpose: As for `decide`.
         decimal: As for `decide`.
         bit_order: As for `decide`.
         qubit: As for `decide`.
@@ -193,7 +195,7 @@ def decide_each(
     """
     options = ShotOptions(
         column=column, counts=counts, dataset=dataset, threshold=threshold, header=header,
-        decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,
+        transpose=transpose, decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,
         truth=truth, truth_symbol=truth_name(checked_design(design).problem),
     )  # fmt: skip
     source: Any = shots

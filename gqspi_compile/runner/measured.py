@@ -24,6 +24,7 @@ def decide(
     dataset: str | None = None,
     threshold: float | None = None,
     header: bool | None = None,
+    transpose: bool | None = None,
     decimal: str | None = None,
     bit_order: str | None = None,
     qubit: int | None = None,
@@ -44,6 +45,7 @@ def decide(
         dataset: Which array or result to read, in a file that holds several.
         threshold: A reading above this, such as a photon count or a voltage, is the bit 1.
         header: Whether the first row of a text names its columns.
+        transpose: Whether the rows are to be read as columns.
         decimal: "point" or "comma": the decimal mark. The other may then group thousands.
         bit_order: "jaqal", "braket" or "qiskit": whose order a key of several bits has.
         qubit: Which qubit of such a key holds the answer, from 0.
@@ -59,7 +61,7 @@ def decide(
     checked_shot_phase(checked_design(design).problem, shot_phase, 1)  # A slip, before any reading.
     options = ShotOptions(
         column=column, counts=counts, dataset=dataset, threshold=threshold, header=header,
-        decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,
+        transpose=transpose, decimal=decimal, bit_order=bit_order, qubit=qubit, zero=zero, one=one,
     )  # fmt: skip
     found, reading = count_shots(shots, options)
     decision = decision_from(design, found[design.circuit.inside], sum(found), shot_phase)

@@ -50,6 +50,21 @@ def count(saved):
         ("[1, 3, 0, 2, 1]", {"bit_order": "jaqal"}, 2, 3),
         ("10\n11\n00\n", {"bit_order": "jaqal", "qubit": 1}, 2, 1),
         ('outcome,count\n0,"9,000"\n1,100\n', {"decimal": "point"}, 9000, 100),
+        ("state,counts\n0,900\n1,100\n", {}, 900, 100),
+        ("counts,shots,state\n9,10,0\n1,10,1\n", {}, 9, 1),
+        ("state,count\n0,45\n1,5\n1,7\n0,43\n", {}, 88, 12),
+        ("run,Zustand,count\n1,0,450\n1,1,50\n2,0,400\n2,1,60\n", {"column": 2}, 850, 110),
+        ("run,shot,result\n0,0,0\n0,1,1\n1,0,0\n1,1,0\n", {}, 3, 1),
+        ("detuning,state\n-5,0\n0,1\n5,0\n", {}, 2, 1),
+        ("counts,state\n0,0\n2,0\n21,1\n1,0\n", {}, 3, 1),
+        ("0,0\n2,0\n21,1\n1,0\n", {"column": 2}, 3, 1),
+        ("photons,state\n2,0\n21,1\n", {}, 1, 1),
+        ("Photonen;Zustand\n2;0\n21;1\n1;0\n", {}, 2, 1),
+        ("20.1 g\n19.9 g\n20.3 g\n", {}, 3, 0),
+        ("volts,gain\n-0.3,20\n0.4,30\n-0.2,20\n", {"threshold": 0, "column": 1}, 2, 1),
+        ("0,70\n1,20\n9,10\n", {"threshold": 5, "column": 1, "counts": 2}, 90, 10),
+        ("state,count\n|0>,9\n|1>,1\n", {"zero": "|0>", "one": "|1>"}, 9, 1),
+        ("n0,n1\n9,1\n", {"transpose": True, "counts": 2, "zero": "n0", "one": "n1"}, 9, 1),
     ],
 )
 def test_what_is_certain_or_stated_is_read(text, options, zeros, ones, count):
@@ -72,6 +87,24 @@ def test_what_is_certain_or_stated_is_read(text, options, zeros, ones, count):
         ("outcome;count\n0;9.000\n1;100\n", {}, {"--decimal point": 9, "--decimal comma": 9000}),
         ("0,1\n0,1\n1,1\n", {}, {"--column 1": 2, "--column 2": 0, "--column all": 2}),
         (IQ, {"threshold": 0}, {"--column I": 3, "--column Q": 1}),
+        ("counts,state\n2,0\n21,1\n", {}, {"--counts counts": 2, "--counts none": 1}),
+        ("counts,state\n300,0\n2100,1\n", {}, {"--counts counts": 300, "--counts none": 1}),
+        ("state,counts\n1,23\n0,2\n", {}, {"--counts counts": 2, "--counts none": 1}),
+        ("state,frequency\n0,5100\n", {}, {"--counts frequency": 5100, "--counts none": 1}),
+        ("state,shots\n0,2\n1,2\n", {}, {"--counts shots": 2, "--counts none": 1}),
+        ("Zustand,Anzahl\n0,9\n1,4\n1,5\n0,8\n", {}, {"--counts Anzahl": 17}),
+        ("g,e\n90,20\n", {}, {"--transpose --counts 2": 90}),
+        ("state\tcount\n0\t9.000\n1\t1.000\n", {}, {"--decimal comma": 9000}),
+        (
+            json.dumps([list(range(10)), [-0.3] * 7 + [0.4] * 3]),
+            {"threshold": 0},
+            {"--transpose --column 2": 7, "--column all": 8},
+        ),
+        (
+            '{"measurement_counts": {"00": 9, "10": 1}, "measured_qubits": [1, 0]}',
+            {},
+            {"--qubit 0": 10, "--qubit 1": 9},
+        ),
     ],
 )
 def test_a_refusal_shows_each_reading_and_its_option_gives_that(
@@ -102,6 +135,8 @@ def test_a_refusal_shows_each_reading_and_its_option_gives_that(
         ('{"0": 90, "1": 10, "layout": [0, 1]}', "--dataset keys"),
         ("outcome,count\n0,\n1,\n", "line 2"),
         ('shot,note,bit\n1,"two\nlines",1\n2,ok,0\n3,ok,0\n4,ok,0\n', "line 3"),
+        ("0,-0.31\n1,-0.29\n", "--column 2 --threshold X"),
+        ("shot,state,ok\n1,0,1\n2,,0\n3,1,1\n", r"--column state \(then line 3"),
         ("0000000000\n", "one string of bits"),
         ("0\n1\n23\n", "line 3.*--threshold"),
         ("1\n1+0j\n", "line 2.*complex"),
@@ -112,6 +147,11 @@ def test_a_refusal_shows_each_reading_and_its_option_gives_that(
 def test_what_has_no_certain_reading_is_refused(text, cause, count):
     with pytest.raises(gq.InputError, match=cause):
         count(text)
+
+
+def test_a_rows_number_is_never_one_of_all_the_shots(count):
+    with pytest.raises(gq.InputError, match="column 1 is a row's number"):
+        count(",0,1,2\n0,1,1,0\n1,0,0,0\n", column="all")
 
 
 def test_an_assumed_bit_order_is_warned_of(count):
@@ -149,7 +189,7 @@ def _some(columns, rng):
 
 
 def _random_shots(rng):
-    size = rng.choice([4, 10, 40])
+    size = rng.choice([2, 3, 4, 10, 40])
     bits = rng.random(size) < rng.choice([0, 0.1, 0.5, 1])
     labels = np.array([["0", "1"], ["g", "e"], ["False", "True"]][rng.integers(3)])
     others = {

@@ -19,6 +19,7 @@ from gqspi_compile.problem.prior_file import read_prior
         "β\tpdf\n−1.5\t1/4\n0\t1\n2.5\t0.5\n",
         '"density","beta"\n"0,5","2,5"\n"1","0"\n"0,25","-1,5"\n',
         ",beta,density,note\n0,-1.5,0.25,a\n1,0,1,\n2,2.5,0.5,c\n",
+        "Wert;Dichte\n-1,5;0,25\n0;1\n2,5;0,5\n",
         "2024 calibration\nbeta,density,\n-1.5,0.25,\n0,1,\n2.5,0.5,\n",
     ],
 )
@@ -68,6 +69,11 @@ def test_tables_of_samples(text, saved):
         ("0,2.6\n10,3.1\n20,2.9\n", "cannot tell"),
         ("Zeit,Weg\n0,2.6\n10,3.1\n20,2.9\n", "cannot tell"),
         ("beta,error\n1,0.1\n2,0.2\n4,0.1\n", "cannot tell"),
+        ("0,2.6\n0.5,3.1\n1,2.9\n1.5,3.8\n2,2.2\n2.5,3.3\n", "cannot tell"),
+        ("shot,beta,counts\n1,0.5,3\n2,0.7,20\n3,0.9,1\n", "cannot tell"),
+        ("beta,cdf\n-1,0\n0,0.7\n1,1\n", "cannot tell"),
+        ("1 234,5\n2 345,25\n", "space between thousands"),
+        ("1.000\n2.000\n", "could be 1.000 or 1000"),
         ("density\n1\n2\n", "cannot tell"),
         ("1 nm\n2 um\n4 nm\n", "cannot tell"),
         ("1 234\n2 345\n", "space between thousands"),
@@ -86,7 +92,8 @@ def test_a_bad_prior_is_refused_with_its_line(text, cause, saved):
         ("beta;density\n-3.000;0\n500;3\n2.000;1\n", "decimal=comma"),
         ("beta\tdensity\n-3.000\t0\n500\t3\n2.000\t1\n", "decimal=comma"),
         ('beta,density\n"-3,000.0",0\n500.0,3\n"2,000.0",1\n', "decimal=point"),
-        ("a,b\n-3000,0\n500,3\n2000,1\n", "column=a,density=b"),
+        ("-3000,0\n500,3\n2000,1\n", "density=2"),
+        ("a,b,c\n-3000,0,7\n500,3,7\n2000,1,7\n", "column=a,density=b"),
     ],
 )
 def test_a_refusal_names_the_option_that_reads_the_file_rightly(text, option, saved):
@@ -98,6 +105,26 @@ def test_a_refusal_names_the_option_that_reads_the_file_rightly(text, option, sa
 
 def test_spaces_between_thousands_need_no_option(saved):
     assert read_prior(saved("shot;beta\n1;-3\xa0000,5\n2;2 000\n")).values == (-3000.5, 2000)
+
+
+def test_thousands_in_a_single_column_and_beside_a_comma(saved):
+    with pytest.raises(gq.InputError, match=r'decimal=point" \(2 samples from 5200 to 6350\)'):
+        read_prior(path := saved("5,200\n6,350\n"))
+    assert read_prior(f"{path}:density=2").density == (200, 350)
+    path = saved("beta\n1,200\n350\n2,100\n")
+    assert read_prior(f"{path}:decimal=point").values == (350, 1200, 2100)
+    assert read_prior(saved("beta,density\n-3\xa0000,1\n2\xa0000,1\n")).beta == (-3000, 2000)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_peak_with_no_header_is_a_density_beyond_doubt(saved):
+    assert read_prior(saved("10,0.1\n20,0.8\n30,0.1\n")).density == (0.1, 0.8, 0.1)
+
+
+def test_a_prior_saved_as_rows_asks_which_way_it_lies(tmp_path):
+    np.save(path := tmp_path / "a.npy", [np.arange(12) - 5, np.arange(12) % 5 + 1])
+    with pytest.raises(gq.InputError, match=r'transpose=yes" \(12 samples from 1 to 5\)'):
+        read_prior(f"{path}:column=2")
 
 
 def test_a_first_row_that_may_be_pandas_header_is_pointed_out(saved):

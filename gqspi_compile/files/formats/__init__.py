@@ -11,6 +11,7 @@ from ...errors import InputError
 from ..table import Request, Table
 from ..text import PathLike, checked_size, encoding_of, read_text
 from . import binary
+from .arrays import transposed
 from .datasets import Datasets, chosen_table
 from .delimited import text_table
 from .documents import MAX_JSON_BYTES, STARTS_AS_JSON, datasets_in, parse_document
@@ -84,4 +85,7 @@ def opened_table(source: Any, request: Request) -> Iterator[Table | None]:
         table = chosen_table(*found, request.dataset) if found[0] else None
         if table is not None and table.header is None and request.header is not None:
             raise InputError(f"has no header line to speak of ({table.format}); leave out header")
-        yield None if table is None or table.height == 0 else table
+        if table is None or table.height == 0:
+            yield None
+        else:
+            yield transposed(table) if request.transpose else table

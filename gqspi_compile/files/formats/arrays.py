@@ -13,6 +13,8 @@ from ..table import SAMPLE_ROWS, Block, Cells, Table
 
 _BLOCK = 2**18
 """Entries read at once."""
+_MOST_TRANSPOSED = (64, 2**24)
+"""The rows and the entries of a table that is turned on its side, and so held in memory."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,34 @@ def _numbered(runs: Iterator[list[np.ndarray]], unit: str) -> Iterator[Block]:
 
         yield Block([_cells(values) for values in columns], place)
         before += len(columns[0])
+
+
+def transposed(table: Table) -> ArrayTable:
+    """The rows as columns. A header is the first of them."""
+    rows, entries = _MOST_TRANSPOSED
+    if (
+        table.keyed
+        or not table.height
+        or table.height > rows
+        or table.height * table.width > entries
+    ):
+        raise InputError(
+            f"only a table of up to {rows} rows and {entries:,} entries can be transposed"
+        )
+    parts = [block.columns[0] for block in table.entries()]
+    cells = np.concatenate(
+        [np.array(own, object) if isinstance(own, list) else own for own in parts]
+    )
+    columns = list(cells.reshape(table.height, -1))
+    if table.names:
+        columns.insert(0, np.array(table.names[: len(columns[0])], object))
+    return ArrayTable(
+        format=f"{table.format}, transposed",
+        width=len(columns),
+        arrays=list(map(Stored.of, columns)),
+        delimiter=table.delimiter,
+        dataset=table.dataset,
+    )
 
 
 def array_table(array: Stored, format: str, **facts: Any) -> ArrayTable:

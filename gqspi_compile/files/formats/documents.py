@@ -97,6 +97,7 @@ class _Search:
     def __init__(self, format: str, request: Request) -> None:
         self.format, self.request, self.unpacked = format, request, 0
         self.bit_order: str | None = None
+        self.qubits: tuple[int, ...] = ()
 
     def walk(self, value: Any, path: tuple[str, ...]) -> Found:
         if len(path) > _MAX_DEPTH:
@@ -127,6 +128,8 @@ class _Search:
             self.format, self.bit_order = "Qiskit Result", "qiskit"
         if qubits := mapping.get("measuredQubits", mapping.get("measured_qubits")):
             self.format, self.bit_order = "Braket result", "braket"
+            is_listed = isinstance(qubits, list) and all(isinstance(q, int) for q in qubits)
+            self.qubits = tuple(qubits) if is_listed else ()
         if "samples" in mapping and "num_bits" in mapping:
             self.format, self.bit_order = "Qiskit SamplerV2 result", "qiskit"
         if self._is_counts(mapping, path):
@@ -193,6 +196,7 @@ class _Search:
             arrays=columns,
             keyed=True,
             bit_order=self.bit_order,
+            qubits=self.qubits,
         )
 
     def _by_qubit(self, measurements: Any, qubits: list[Any]) -> Table:

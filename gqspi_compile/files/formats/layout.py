@@ -15,10 +15,13 @@ from .lines import PADDING, is_blank, split_row
 
 _DELIMITERS = ";\t|,"
 """In order of precedence: beside any of the others, a comma is a decimal mark."""
+_NO_DELIMITERS = re.compile(r'"[^"]*"|\|\w+[>⟩]')
+"""Quoted text, and a ket such as |0>."""
 _STARTS_AS_NUMBER = re.compile(r"[-+−–(\s]*([.,]?[0-9]|(nan|inf|infinity|pi|π)\b|∞)", re.IGNORECASE)
 _DATE_OR_PHRASE = re.compile(r"\d+([-/])\d+\1\d|\d+\.\d+\.(\d\d|\d{4})\b|.* .*[^\W\d_]{3}")
 _ONE_COMMA = re.compile(r"[-+−–]?[0-9]+(,[0-9]+([eE][-+−]?[0-9]+)?)?")
-_SPACED_THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}( [0-9]{3})+")
+_SPACED_THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?")
+_THOUSANDS = re.compile(r"[-+−–]?(0|[1-9][0-9]{0,2}(,[0-9]{3})*)")
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Layout:
 
 def _delimiter(rows: list[str]) -> str | None:
     """The mark that most rows hold."""
-    unquoted = [re.sub(r'"[^"]*"', '""', row).strip(" ") for row in rows]
+    unquoted = [_NO_DELIMITERS.sub('""', row).strip(" ") for row in rows]
     for mark in _DELIMITERS:
         held = [mark in (row.strip() if mark == "\t" else row) for row in unquoted]
         if 2 * sum(held) + held[-1] > len(held):
@@ -45,16 +48,23 @@ def _has_familiar_name(line: str) -> bool:
     return "," in line or is_familiar(line.lstrip("# "))
 
 
-def _commas_are_decimal(rows: list[str], above: str, request: Request) -> bool:
-    """Whether rows such as `0,5` hold one number each, rather than two."""
-    if not all(_ONE_COMMA.fullmatch(cell) for row in rows for cell in row.split()):
+def _is_one_column(rows: list[str], above: str, request: Request) -> bool:
+    """Whether the commas of rows such as `0,5` or `1,200` are within numbers, not between them."""
+    split = [split_row(row, None) for row in rows]
+    are_thousands = request.is_label is None and all(
+        map(_THOUSANDS.fullmatch, map(str.strip, rows))
+    )
+    are_decimal = all(_ONE_COMMA.fullmatch(cell) for row in split for cell in row)
+    if are_decimal and any(len(row) > 1 for row in split):
+        return request.decimal != "point"
+    if request.several_columns or not (are_decimal or are_thousands):
         return False
-    if request.decimal is not None:
-        return request.decimal == "comma"
-    if any(len(row.split()) > 1 for row in rows):
-        return True
-    if "," in above or request.several_columns:
+    if request.decimal == "comma":
+        return are_decimal
+    if "," in above or (request.header and not above):
         return False
+    if request.decimal == "point" or not are_decimal:
+        return are_thousands
     if request.is_label is not None:
         is_name = is_familiar(above) or len(above.split()) == 1
         return is_name and all(re.fullmatch(r"[01],0+", row.strip()) for row in rows)
@@ -63,8 +73,9 @@ def _commas_are_decimal(rows: list[str], above: str, request: Request) -> bool:
     if above and (is_familiar(above) or not could_be_a_table):
         return True
     raise AmbiguityError(
-        f"{quote(rows[0])} could be two columns or one with a decimal comma",
-        [{"decimal": "point"}, {"decimal": "comma"}],
+        f"{quote(rows[0])} could be two columns or one with a decimal comma"
+        + " or a comma between thousands" * are_thousands,
+        [{request.second_column: 2}, {"decimal": "comma"}, *[{"decimal": "point"}] * are_thousands],
     )
 
 
@@ -111,11 +122,11 @@ def layout_of(lines: list[str], request: Request) -> Layout | None:
     if above and not (above == lines[first - 1] or _has_familiar_name(above)):
         above = ""  # A title, set apart.
     try:
-        if delimiter == "," and _commas_are_decimal(data, above.lstrip("# "), request):
+        if delimiter == "," and _is_one_column(data, above.lstrip("# "), request):
             delimiter = None
     except AmbiguityError as error:
         raise AmbiguityError(f"line {first + 1}: {error}", error.choices) from None
-    if request.is_label is None and delimiter is None:
+    if request.is_label is None and delimiter is None and not request.several_columns:
         _refuse_spaced_thousands(data, above, first)
     split = [split_row(line, delimiter) for line in data]
     width = Counter(map(len, reversed(split))).most_common(1)[0][0]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from ..names import ROW_NUMBER, TIME, plain_name
-from ..outcomes import label_of
+from ..names import PLACE, ROW_NUMBER, SETTING, TIME, plain_name
+from ..outcomes import Outcomes, label_of
 from ..table import Table
 
 _NUMBER = re.compile(r"[-+−–(]*([.,]?\d[^:]*|nan|inf|π.*|pi.*)", re.IGNORECASE)
@@ -14,6 +14,8 @@ _DATE = re.compile(r"\d+([-/])\d+\1\d|\d+\.\d+\.(\d\d|\d{4})\b|\d+:\d")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., \xa0\u2009\u202f'’]\d{3})+")
 _LEAST_RUN = 3
 """Fewer rows than this rise by chance: two outcomes may well be 0 and 1."""
+_LEAST_ROW_RATIO = 4
+"""A table that is no wider than this, for its height, is a few records of many fields."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,21 @@ class Column:
         return len(set(self.labels)) == 1
 
     @property
+    def is_distinct(self) -> bool:
+        return len(set(self.labels)) == len(self.labels)
+
+    def holds_bits(self, outcomes: Outcomes) -> bool:
+        return all(map(outcomes.looks_like, set(self.cells)))
+
+    @property
+    def is_setting(self) -> bool:
+        return self.is_named(SETTING) or self.is_named(PLACE)
+
+    @property
+    def is_sorted(self) -> bool:
+        return sorted(self.numbers) in (self.numbers, self.numbers[::-1])
+
+    @property
     def rises(self) -> bool:
         return all(a < b for a, b in pairwise(self.numbers))
 
@@ -100,6 +117,12 @@ def columns_of(table: Table) -> list[Column]:
         for index, cells in enumerate(table.sample)
         if any(cells) or table.name(index)
     ]
+
+
+def lies_in_rows(table: Table) -> bool:
+    """Whether a table has the shape of `np.array([times, values])`: a few long rows."""
+    rows = table.height or 0
+    return not table.names and rows > 1 and table.width > _LEAST_ROW_RATIO * rows
 
 
 def is_none(option: object) -> bool:

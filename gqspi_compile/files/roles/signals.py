@@ -8,6 +8,10 @@ from .. import names
 from ..table import AmbiguityError, Choice, Table
 from .columns import Column, columns_of, is_none, listed
 
+_TURNS_OF_TWO_PEAKS = 3
+_TAIL = 0.1
+"""A noisy histogram ends below this share of its peak, as a series of samples seldom does."""
+
 
 def _is_bookkeeping(column: Column) -> bool:
     """Whether a named column is an index or a time."""
@@ -18,9 +22,17 @@ def _is_bookkeeping(column: Column) -> bool:
     return column.is_named(names.ROW_NUMBER) and (column.is_whole or not column.is_numeric)
 
 
-def _is_sorted(column: Column) -> bool:
-    steps = [b - a for a, b in pairwise(column.numbers)]
-    return all(step >= 0 for step in steps) or all(step <= 0 for step in steps)
+def _is_jagged(column: Column) -> bool:
+    """Whether it turns up and down as samples do, at two rows in three, and a curve does not."""
+    rises = [a < b for a, b in pairwise(column.numbers) if a != b]
+    return sum(a != b for a, b in pairwise(rises)) > max(_TURNS_OF_TWO_PEAKS, len(rises) / 3)
+
+
+def _is_peaked(values: Column, second: Column) -> bool:
+    """Whether two columns have the shape of a density that falls away on both sides."""
+    if not ((heights := second.numbers) and values.is_sorted):
+        return False
+    return max(heights[0], heights[-1]) <= (_TAIL if _is_jagged(second) else 0.5) * max(heights)
 
 
 def _unknown_prior(table: Table, columns: list[Column]) -> AmbiguityError:
@@ -39,19 +51,32 @@ def _unnamed_prior(table: Table, columns: list[Column]) -> dict[str, int]:
     data = [column for column in columns if not column.is_time] or columns
     if len(data) == 1:
         return {"samples": data[0].index}
-    values = data[0]
+    values, second = data[:2]
     is_index = values.counts_up and values.numbers[:1] in ([0], [1])
-    # Times are never negative, and samples are seldom exactly zero, as a density's tail is.
-    could_be_times = min(values.numbers, default=0) >= 0 and 0 not in data[1].numbers
-    is_clock = could_be_times and values.is_whole and values.rises_evenly
-    if len(columns) > 2 or is_index or is_clock or not all(column.is_numeric for column in data):
+    if len(columns) > 2 or is_index or not (values.is_numeric and second.is_numeric):
         raise _unknown_prior(table, columns)
-    if could_be_times:
-        table.cautions.append(
-            "with no header, two columns are values and their density (if they are times and "
-            f"samples, write :column={data[1].index + 1} after the name)"
-        )
-    return {"values": values.index, "density": data[1].index}
+    if values.is_sorted and not _is_peaked(values, second):
+        # Times are seldom negative, and samples seldom constant, or exactly zero as a tail is.
+        could_be_times = values.rises and min(values.numbers, default=0) >= 0
+        could_be_times &= 0 not in second.numbers and not second.is_constant
+        if _is_jagged(second) or (could_be_times and values.is_whole and values.rises_evenly):
+            raise _unknown_prior(table, columns)
+        if could_be_times:
+            table.cautions.append(
+                "with no header, two columns are values and their density (if they are times and "
+                f"samples, write :column={second.index + 1} after the name)"
+            )
+    return {"values": values.index, "density": second.index}
+
+
+def _may_be_readings(column: Column, values: int, columns: list[Column]) -> bool:
+    """Whether a column such as `counts` may be something noted with each sample, and no density."""
+    return not column.is_named(names.ONLY_DENSITY) and any(
+        not c.is_sorted
+        if c.index == values
+        else c.is_named(names.SHOT_NUMBER) or (c.is_time and not c.is_constant)
+        for c in columns
+    )
 
 
 def prior_roles(table: Table, column: str | None, density: str | None) -> dict[str, int]:
@@ -72,17 +97,19 @@ def prior_roles(table: Table, column: str | None, density: str | None) -> dict[s
     values = stated
     if values is None:
         named = [c for c in free if c not in densities and c.is_named(names.SIGNAL)]
+        if not (named or densities) and len(rest) == 2 and _is_peaked(*rest):
+            named = rest[:1]  # Neither name is familiar, as in another language.
         if len(found := named or rest) != 1:
             raise _unknown_prior(table, columns)
         values = found[0].index
         rest = [c for c in rest if c.index != values]
         if rest and not densities and density is None:
             # As in `x,y`: an unfamiliar second column is the density only of values in order.
-            is_curve = len(rest) == 1 and rest[0].index > values and _is_sorted(found[0])
-            if not is_curve or rest[0].is_named(names.UNCERTAINTY) or rest[0].rises_evenly:
+            is_curve = len(rest) == 1 and rest[0].index > values and found[0].is_sorted
+            if not is_curve or rest[0].is_named(names.NO_DENSITY) or rest[0].rises_evenly:
                 raise _unknown_prior(table, columns)
             densities = rest
-    if len(densities) > 1:
+    if len(densities) > 1 or (densities and _may_be_readings(densities[0], values, columns)):
         raise _unknown_prior(table, columns)
     weight = densities[0].index if densities else weight
     return {"samples": values} if weight is None else {"values": values, "density": weight}
