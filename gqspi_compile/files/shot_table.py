@@ -15,8 +15,7 @@ from .names import ROW_NUMBER
 from .numbers import to_number
 from .outcomes import BIT_ORDERS, coded
 from .reading import Reading
-from .roles.columns import columns_of, is_none
-from .roles.counts import ROUNDED_SHARES
+from .roles.columns import ROUNDED_SHARES, columns_of, is_none
 from .roles.shots import doubt_the_direction, is_all_shots, shot_roles
 from .roles.signals import truth_roles
 from .schema import named, to_whole

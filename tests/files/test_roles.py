@@ -60,6 +60,7 @@ def count(saved):
         ("0,0\n2,0\n21,1\n1,0\n", {"column": 2}, 3, 1),
         ("photons,state\n2,0\n21,1\n", {}, 1, 1),
         ("Photonen;Zustand\n2;0\n21;1\n1;0\n", {}, 2, 1),
+        ("state\n0\n;\n1\n", {}, 1, 1),
         ("20.1 g\n19.9 g\n20.3 g\n", {}, 3, 0),
         ("volts,gain\n-0.3,20\n0.4,30\n-0.2,20\n", {"threshold": 0, "column": 1}, 2, 1),
         ("0,70\n1,20\n9,10\n", {"threshold": 5, "column": 1, "counts": 2}, 90, 10),

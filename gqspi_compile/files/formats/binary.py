@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ..text import PathLike
 from .arrays import Stored
-from .datasets import MAX_DATASETS
+from .datasets import check_count
 
 MAX_UNPACKED = 512 * 1024**2
 """Bytes of compressed data that must be unpacked in one piece."""
@@ -82,13 +82,8 @@ def npz_datasets(path: PathLike, limit: int, stack: ExitStack) -> dict[str, Stor
         if not members:
             raise InputError("is a workbook, or an archive with no .npy array; save it as CSV")
         check_unpacked(sum(member.file_size for member in members), limit)
-        _check_count(len(members))
+        check_count(len(members))
         return {member.filename.removesuffix(".npy"): stored(member) for member in members}
-
-
-def _check_count(count: int) -> None:
-    if count > MAX_DATASETS:
-        raise InputError(f"holds more datasets than the limit of {MAX_DATASETS:,}")
 
 
 def _check_mat_size(file: IO[bytes], limit: int) -> None:
@@ -190,7 +185,7 @@ def hdf5_datasets(path: PathLike, limit: int, stack: ExitStack) -> dict[str, Sto
             return
         if item.is_virtual or item.shape is not None:
             found[name] = _hdf5_array(name, item, limit)
-            _check_count(len(found))
+            check_count(len(found))
         if item.is_scale:
             scales.add(name)
 

@@ -14,6 +14,11 @@ Datasets = Mapping[str, Stored | Table]
 """What a file holds, by its path with `/` between the levels."""
 
 
+def check_count(count: int) -> None:
+    if count > MAX_DATASETS:
+        raise InputError(f"holds more datasets than the limit of {MAX_DATASETS:,}")
+
+
 def _parent(path: str) -> str:
     return path.rpartition("/")[0]
 

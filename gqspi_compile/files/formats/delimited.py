@@ -114,6 +114,8 @@ class TextTable(Table):
         joined = f"{mark}\0{mark}".join(rows) + f"{mark}\0"
         if any(sign in joined for sign in _NEED_CARE):
             return None
+        if mark != ";" and ";" in joined and any(map(is_blank, rows)):
+            return None  # Semicolons sort after the digits, so `_has_blank_row` misses them.
         cells, stride = joined.split(self.delimiter), self.width + 1
         regular = (
             len(cells) == stride * len(rows)

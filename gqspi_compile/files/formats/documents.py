@@ -20,7 +20,7 @@ from ...errors import InputError, quote
 from ..table import Request, Table
 from .arrays import ArrayTable, Stored, array_table
 from .binary import check_unpacked, npy_from
-from .datasets import MAX_DATASETS, Datasets
+from .datasets import Datasets, check_count
 
 MAX_JSON_BYTES = 64 * 1024**2
 """For the text, and again for all that is packed inside it."""
@@ -256,6 +256,5 @@ def datasets_in(document: Any, format: str, request: Request) -> tuple[Datasets,
         if path in found:
             raise InputError(f"has two datasets named {quote(path)}")
         found[path] = dataset
-        if len(found) > MAX_DATASETS:
-            raise InputError(f"holds more datasets than the limit of {MAX_DATASETS:,}")
+        check_count(len(found))
     return found, search.format

@@ -44,10 +44,6 @@ def _delimiter(rows: list[str]) -> str | None:
     return None
 
 
-def _has_familiar_name(line: str) -> bool:
-    return "," in line or is_familiar(line.lstrip("# "))
-
-
 def _is_one_column(rows: list[str], above: str, request: Request) -> bool:
     """Whether the commas of rows such as `0,5` or `1,200` are within numbers, not between them."""
     split = [split_row(row, None) for row in rows]
@@ -68,7 +64,7 @@ def _is_one_column(rows: list[str], above: str, request: Request) -> bool:
     if request.is_label is not None:
         is_name = is_familiar(above) or len(above.split()) == 1
         return is_name and all(re.fullmatch(r"[01],0+", row.strip()) for row in rows)
-    firsts = [float(re.sub("[−–]", "-", row.partition(",")[0])) for row in rows]
+    firsts = [float(re.sub("[−–]", "-", cell.partition(",")[0])) for (cell,) in split]
     could_be_a_table = all("," in row for row in rows) and all(a < b for a, b in pairwise(firsts))
     if above and (is_familiar(above) or not could_be_a_table):
         return True
@@ -119,7 +115,7 @@ def layout_of(lines: list[str], request: Request) -> Layout | None:
     first = _first_regular_row(rows, delimiter, is_value)
     data = [line for line in lines[first:] if not is_blank(line)]
     above = next((line for line in reversed(lines[:first]) if line.strip(PADDING + "#")), "")
-    if above and not (above == lines[first - 1] or _has_familiar_name(above)):
+    if above and not (above == lines[first - 1] or "," in above or is_familiar(above.lstrip("# "))):
         above = ""  # A title, set apart.
     try:
         if delimiter == "," and _is_one_column(data, above.lstrip("# "), request):

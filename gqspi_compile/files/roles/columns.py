@@ -12,6 +12,8 @@ from ..table import Table
 _NUMBER = re.compile(r"[-+−–(]*([.,]?\d[^:]*|nan|inf|π.*|pi.*)", re.IGNORECASE)
 _DATE = re.compile(r"\d+([-/])\d+\1\d|\d+\.\d+\.(\d\d|\d{4})\b|\d+:\d")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., \xa0\u2009\u202f'’]\d{3})+")
+ROUNDED_SHARES = 0.02
+"""Probabilities that were printed with two digits add up to 1 within this."""
 _LEAST_RUN = 3
 """Fewer rows than this rise by chance: two outcomes may well be 0 and 1."""
 _LEAST_ROW_RATIO = 4
@@ -76,6 +78,12 @@ class Column:
     @property
     def is_setting(self) -> bool:
         return self.is_named(SETTING) or self.is_named(PLACE)
+
+    @property
+    def holds_shares(self) -> bool:
+        """Whether it holds fractions or percentages of a whole."""
+        adds_up = any(abs(sum(self.numbers) / whole - 1) < ROUNDED_SHARES for whole in (1, 100))
+        return not self.is_whole and (adds_up or any(cell.endswith("%") for cell in self.cells))
 
     @property
     def is_sorted(self) -> bool:

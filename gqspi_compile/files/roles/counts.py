@@ -7,8 +7,6 @@ from ..outcomes import Outcomes
 from ..table import SAMPLE_ROWS, AmbiguityError, Table
 from .columns import Column
 
-ROUNDED_SHARES = 0.02
-"""Probabilities that were printed with two digits add up to 1 within this."""
 _FEW_PHOTONS = 100
 """A photon counter's readings of a dark and a bright shot add up to less than this."""
 
@@ -75,8 +73,7 @@ def could_be_counts(column: Column, outcome: Column, is_histogram: bool) -> bool
     if column.is_whole:
         is_unexplained = column.name is None and not (column.rises or column.is_constant)
         return max(column.numbers, default=2) > 1 and (is_histogram or is_unexplained)
-    are_shares = any(abs(sum(column.numbers) / whole - 1) < ROUNDED_SHARES for whole in (1, 100))
-    return is_histogram and (are_shares or any(cell.endswith("%") for cell in column.cells))
+    return is_histogram and column.holds_shares
 
 
 def _is_tally(column: Column, outcome: Column, others: list[Column], outcomes: Outcomes) -> bool:

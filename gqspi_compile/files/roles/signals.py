@@ -29,10 +29,13 @@ def _is_jagged(column: Column) -> bool:
 
 
 def _is_peaked(values: Column, second: Column) -> bool:
-    """Whether two columns have the shape of a density that falls away on both sides."""
-    if not ((heights := second.numbers) and values.is_sorted):
+    """Whether two columns have the shape of a density: a peak, or a smooth decay."""
+    if not ((heights := second.numbers) and min(heights) >= 0 and values.is_sorted):
         return False
-    return max(heights[0], heights[-1]) <= (_TAIL if _is_jagged(second) else 0.5) * max(heights)
+    ends, peak = max(heights[0], heights[-1]), max(heights)
+    if _is_jagged(second):
+        return ends <= _TAIL * peak
+    return ends <= peak / 2 or heights[-1] <= _TAIL * peak
 
 
 def _unknown_prior(table: Table, columns: list[Column]) -> AmbiguityError:
@@ -148,7 +151,12 @@ def class_roles(table: Table, stated: Mapping[str, str]) -> dict[str, int]:
         c
         for c in spare
         if not c.numbers_rows
-        and (c.name is None or c.is_named(names.DENSITY) or c.is_named(names.COUNT_LIKE))
+        and (
+            c.name is None
+            or c.is_named(names.DENSITY)
+            or c.is_named(names.COUNT_LIKE)
+            or c.holds_shares
+        )
     ]
     if weights and "weight" not in {*roles, *stated}:
         raise AmbiguityError(
