@@ -60,7 +60,7 @@ NO_DENSITY = re.compile(r"cdf|cumul|err|sigma|std|\bsd\b|uncert|\bvar|phase|\bim
 CLASS_COLUMNS = {
     "re": _whole(r"re|real|re alpha|alpha re"),
     "im": _whole(r"im|imag|im alpha|alpha im"),
-    "beta": _whole(r"beta|β"),
+    "beta": _whole(r"beta|β|alpha|α|signal"),
     "label": _whole(r"label"),
     "weight": _whole(r"weights?"),
 }

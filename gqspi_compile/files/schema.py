@@ -5,12 +5,9 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from ..errors import InputError, quote, unknown
+from ..errors import InputError, quote, unknown_keys
 from .numbers import to_number
 from .toml import TomlFile
-
-_MAX_FAULTS = 20
-"""A file with more unknown keys than this is some other kind of file."""
 
 
 class FieldError(InputError):
@@ -34,8 +31,7 @@ class Record(BaseModel):
     def __init__(self, /, **values: Any) -> None:
         known = [*type(self).model_fields, *self.aliases]
         if strange := [key for key in values if key not in known]:
-            faults = ". ".join(unknown("key", key, known) for key in strange[:_MAX_FAULTS])
-            raise FieldError(strange[0], faults.replace("?. ", "? "))
+            raise FieldError(strange[0], unknown_keys(strange, known))
         named: dict[str, Any] = {}
         for key, value in values.items():
             name = self.aliases.get(key, key)

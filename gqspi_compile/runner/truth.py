@@ -9,6 +9,7 @@ from ..files.shot_table import Shots
 from ..files.signal_files import truths_in
 from ..files.table import Block
 from ..problem import Problem
+from ..problem.file_units import warn_if_misnamed
 from ..problem.points import is_inside, is_scored
 
 _NAMES = {"β": "beta", "α": "alpha"}
@@ -57,6 +58,11 @@ class Score:
         else:
             shown = self.problem.signal_units.symbol + (f" in {stated[0]}" if own else "")
             shots.table.notes.append(f"the true values are {shown}")
+            for index in columns:
+                name = shots.table.name(index)
+                warn_if_misnamed(
+                    shots.table.title(index), name, unit_in(name), self.problem.signal_units
+                )
 
     def _values(self, block: Block) -> np.ndarray:
         units, which = self.problem.signal_units, range(len(block.columns))

@@ -148,6 +148,7 @@ def test_a_prior_from_arrays_and_its_reading(tmp_path):
     ("text", "options"),
     [
         ("re,im,label\n0.5,-1,inside\n2,0,outside\n", ""),
+        ("re,im,alpha,label\n0.5,-1,1.1,inside\n2,0,2,outside\n", ""),
         ("Run 3\n;Label;Im;Re;note\n0;1;-1;0,5;a\n1;0;0;2;\n", ""),
         ("0.5 -1 Inside\n2 0 OUTSIDE\n", ":re=1,im=2,label=3"),
         ('{"re": [0.5, 2], "im": [-1, 0], "label": [true, false]}', ""),
@@ -159,8 +160,9 @@ def test_labelled_samples(text, options, saved):
     assert rows.weights is None
 
 
-def test_a_weighted_distribution_of_a_real_signal(saved):
-    rows = read_classes(saved("weight,beta,label\n3,0.5,1\n1,0.5,0\n"))
+@pytest.mark.parametrize("name", ["beta", "alpha", "signal (nm)"])
+def test_a_weighted_distribution_of_a_real_signal(name, saved):
+    rows = read_classes(saved(f"weight,{name},label\n3,0.5,1\n1,0.5,0\n"))
     assert (rows.values.tolist(), rows.weights.tolist()) == ([0.5, 0.5], [3, 1])
     assert "2 weighted values" in str(rows.reading)
 

@@ -83,6 +83,11 @@ def test_true_labels_and_values_beyond_the_range(cat, tmp_path):
     assert (result.errors, result.predicted_error_here) == (0, None)
 
 
+def test_true_values_named_as_something_else_are_warned_of(cat, tmp_path):
+    with pytest.warns(gq.GqspiWarning, match="'alpha' is read as β"):
+        gq.decide_each(cat, {"bit": [0, 1], "alpha": [0.1, 2]}, tmp_path / "o.csv", truth="alpha")
+
+
 def test_a_fault_leaves_the_old_output_and_the_input_alone(cat, saved, monkeypatch):
     monkeypatch.setattr(formats.delimited, "_BLOCK", 64)
     output, shots = saved("precious", "o.csv"), saved("0\n1\n" * 500 + "7\n")

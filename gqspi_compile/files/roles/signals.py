@@ -127,6 +127,9 @@ def class_roles(table: Table, stated: Mapping[str, str]) -> dict[str, int]:
     overruled = {"re", "im"} if "beta" in roles else {"beta"} if {"re", "im"} & set(roles) else ()
     for role, kind in names.CLASS_COLUMNS.items():
         found = [column for column in columns if column.is_named(kind)]
+        if role == "beta" and {"re", "im"} <= set(roles):
+            # Beside both parts, `alpha` or `signal` is their size or a note, and only β is a rival.
+            found = [column for column in found if column.name in ("beta", "β")]
         if role in stated or role in overruled or not found:
             continue
         if len(found) > 1:
