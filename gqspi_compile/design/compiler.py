@@ -1,6 +1,7 @@
 """The front door: from a problem to a design."""
 
 import functools
+import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ParamSpec
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.remarks import cautions
 from ..device import Device
-from ..errors import InputError, unknown, warn
+from ..errors import InputError, quote, unknown, warn
 from ..files.text import PathLike
 from ..problem import Problem
 from ..problem.classes import Classes
@@ -112,8 +113,13 @@ def compile(
     del options["problem"], options["scheduler"]
     if problem is None:
         problem = Problem(**options)
-    elif not isinstance(problem, Problem):
+    elif isinstance(problem, str | os.PathLike):
         problem = Problem.load(problem, **options)
+    elif not isinstance(problem, Problem):
+        raise InputError(
+            f"problem must be a Problem or a problem file, but was {quote(problem)}; to compile a "
+            "design again, give its `problem`"
+        )
     elif options:
         problem = problem.replace(**options)
     with doing("compiling"), on_cluster(scheduler):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from ..circuit import Angles, Circuit
-from .families.family import probe_of as probe_of
 
 
 @dataclass(frozen=True)

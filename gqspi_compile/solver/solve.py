@@ -13,6 +13,7 @@ from . import tuning
 from .families.family import probe_of
 from .families.mirrored import Mirrored
 from .families.mirrored_starts import bound_of, programmes
+from .search.descent import Minimiser, limited_memory
 from .search.kappa import best_kappa
 from .search.mirrored import solve_displacement, solve_nonlinear
 from .search.nelder_mead import solve_nelder_mead
@@ -92,10 +93,11 @@ def _given(p: Problem) -> Solution:
 
 
 def _mirrored(
-    problem: Problem, kappa: float, degree: int, effort: float
+    problem: Problem, kappa: float, degree: int, effort: float, minimise: Minimiser = limited_memory
 ) -> tuple[Standings, float | None, str]:
     if problem.signal_kind.is_periodic:
-        return *solve_displacement(problem, kappa, degree, effort), "linear programme and descent"
+        standings, bound = solve_displacement(problem, kappa, degree, effort, minimise=minimise)
+        return standings, bound, "linear programme and descent"
     return solve_nonlinear(problem, kappa, degree, effort), None, "descent from random starts"
 
 
@@ -117,6 +119,7 @@ def _ideal(
 
 def _free(problem: Problem, kappa: float, degree: int, effort: float) -> Standings:
     """Never worse than the paper's circuit at the smaller of κ and the cap."""
+    from .search.bfgs import dense
     from .search.free import freed, solve_free
 
     cap = kappa if problem.max_kick is None else problem.max_kick
@@ -125,7 +128,7 @@ def _free(problem: Problem, kappa: float, degree: int, effort: float) -> Standin
         return free
     try:
         best, kappa = free.ranked[0], min(kappa, cap)
-        paper = _mirrored(problem, kappa, degree, _GLANCE * effort)[0]
+        paper = _mirrored(problem, kappa, degree, _GLANCE * effort, dense)[0]
         if not paper.interrupted and (
             best.excess or best.cost > _CLEAR_LEAD * paper.ranked[0].cost
         ):

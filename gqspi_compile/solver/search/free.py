@@ -24,11 +24,11 @@ from . import refit
 from .ideal import FINE, ROUGH, Accuracy
 from .tournament import Standings, distinct, ranked
 
-_FULL_COUNT, _LEAST_SHARE = 18, 0.3
+_FULL_COUNT, _LEAST_SHARE = 15, 0.3
 """Fewer kicks than this have fewer basins, and get less work: down to this share."""
-_STARTS, _BROOD, _GENERATIONS, _POPULATION = 32, 16, 12, 8
+_STARTS, _BROOD, _GENERATIONS, _POPULATION = 40, 16, 12, 12
 """At effort 1. Effort multiplies the starts, and its root multiplies each of the others."""
-_UNGUIDED_STARTS = 3
+_UNGUIDED_STARTS = 2.5
 """So many times more starts for a complex signal, which has no convex design to start from."""
 _START_STEPS = (50, 100)
 """For every start, and then for twice as many of them as the population holds."""
@@ -37,7 +37,7 @@ _HEATS = ((30, 1.35), (30, 1.15), (50, 1.03), (100, 1.0))
 _NEAR_GUESSING = 0.9
 """A leader above this share of a guess's cost may have found nothing of the question."""
 _CHANCE_OF_CROSSING = 0.2
-_DISTINCT = 2e-3
+_DISTINCT = 6e-3
 """Costs that differ by less, relatively, are taken to belong to one basin."""
 _JUDGED, _POLISHED, _POLISH_STEPS = 10, 2, 300
 """At the end so many are judged finely, for a device's tuning to choose among, and polished."""

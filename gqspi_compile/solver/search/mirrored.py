@@ -22,7 +22,7 @@ from ..families.mirrored_starts import (
     readings,
     shaken,
 )
-from .descent import descend, model_of
+from .descent import Minimiser, descend, limited_memory, model_of
 from .tournament import Standings, distinct, ranked, tournament
 
 _WORK = 6e6
@@ -54,7 +54,12 @@ class PeriodicEngine(Engine, Protocol):
 
 
 def solve_displacement(
-    problem: Problem, kappa: float, degree: int, effort: float, engine: PeriodicEngine | None = None
+    problem: Problem,
+    kappa: float,
+    degree: int,
+    effort: float,
+    engine: PeriodicEngine | None = None,
+    minimise: Minimiser = limited_memory,
 ) -> tuple[Standings, float]:
     """The candidates, on ideal gates unless `engine` says otherwise, and the ideal cost's bound."""
     objective, family = Objective.periodic(problem, kappa, degree), Mirrored(problem, kappa, degree)
@@ -63,7 +68,7 @@ def solve_displacement(
     model, bound, budget = model_of(family, engine), starts.bound, _WORK * effort / engine.work
 
     def improve(candidate: Candidate, iterations: int) -> Candidate:
-        return descend(candidate, model, objective, iterations)
+        return descend(candidate, model, objective, iterations, minimise)
 
     def settled(candidate: Candidate) -> bool:
         near = NEAR_BOUND * max(1, degree / 200)  # Deep designs end farther from their bounds.
