@@ -9,7 +9,7 @@ from timing import BAND, FREE_CASES, table
 from commands import RELEASE, compiled
 
 SEEDS = range(5)
-HIGH_EFFORT = {(0.5, 1.5): 6, (0.15, 1.2): 6}
+HIGH_EFFORT = {(0.5, 1.5): 8, (0.15, 1.2): 8}
 """By κ and the largest kick: an effort that takes no longer than the release's default."""
 
 
@@ -17,6 +17,12 @@ def options_of(signal: str, kappa: float, degree: int, cap: float) -> list[objec
     where = BAND if signal == "displacement" else (-0.25, 0.5, "--range", -1, 1)
     sizes = "--kappa", kappa, "--degree", degree, "--max-kick", cap
     return ["--signal", signal, "--band", *where, *sizes, "--protocol", "free"]
+
+
+def rivals(baselines: dict[str, float]) -> list[str]:
+    """Ideal homodyne detection on the vacuum, and on the best Gaussian probe of as many photons."""
+    best = min(error for key, error in baselines.items() if "homodyne" in key and error is not None)
+    return [f"{baselines['vacuum_homodyne']:.4f}", f"{best:.4f}"]
 
 
 def rows() -> Iterator[list[object]]:
@@ -28,7 +34,7 @@ def rows() -> Iterator[list[object]]:
         signal, kappa, degree, cap = case
         yield [
             signal + " on `cavity`" * bool(more), f"{kappa:.3g}", 2 * degree, f"{cap:.3g}",
-            f"{new.figures['p_err']:.4f}", f"{new.seconds:.1f} s", f"{new.megabytes:.0f} MB",
+            *rivals(new.figures["baselines"]), f"{new.figures['p_err']:.4f}", f"{new.seconds:.1f} s", f"{new.megabytes:.0f} MB",
             f"{old.figures['p_err']:.4f}", f"{old.seconds:.0f} s",
             f"{old.seconds / new.seconds:.1f}",
         ]  # fmt: skip
@@ -47,7 +53,8 @@ def seeds() -> Iterator[list[object]]:
 
 compiled(*options_of(*FREE_CASES[0]), "--effort", 0.01, "--device", "cavity")  # Fills the cache.
 table(
-    "signal | κ | CD gates | largest kick | error | time | memory | 0.1.0: error | time | ratio",
+    "signal | κ | CD gates | largest kick | vacuum | Gaussian probe | "
+    "error | time | memory | 0.1.0: error | time | ratio",
     rows(),
 )
 table("κ | largest kick | effort | errors of five seeds | spread | longest time", seeds())

@@ -1,15 +1,17 @@
 """Solve at one degree, and confirm what the solver claims by routes that it did not use."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from ..analysis.evaluation import Status
 from ..analysis.summary import cost_name
 from ..circuit import Circuit, Rotate
-from ..errors import CapError, confirm
+from ..errors import CapError, InputError, confirm
 from ..problem import Problem
 from ..problem.rules import has_programme, is_noiseless
 from ..solver import Solution, solve
 from ..solver.solve import proven_bound
+from ..workers import one_thread
 from .design import Design
 
 _TRIES_AT_CAP = 4
@@ -48,16 +50,7 @@ def confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) ->
         problem, solution.circuit, solution.kappa, method, solution.angles, status=status
     )
     if solution.blind is not None:
-        blind = confirmed(problem, solution.blind)
-
-        def rank(candidate: Design) -> tuple[float, float]:
-            return candidate.cap_excess, candidate.cost
-
-        best = min(design, blind, key=rank)
-        device = problem.device
-        if problem.offset == "auto" and device and device.readout_0_as_1 != device.readout_1_as_0:
-            best = min(best, _flipped(best), key=rank)
-        return best.restated(method=method, status=status, noise_blind_error=blind.p_err)
+        return _best_on_device(design, confirmed(problem, solution.blind))
     cost, scale = (
         design.ideal_prediction.errors.cost(problem),
         max(problem.miss_cost, problem.false_alarm_cost),
@@ -75,6 +68,35 @@ def confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) ->
     confirm("the error and its bound", max(0.0, (bound or 0.0) - design.p_err), 1e-9)
     cost_bound = min(solution.cost_bound, cost) if same_cap else None
     return design.restated(lower_bound=min(bound or 0.0, design.p_err), cost_bound=cost_bound)
+
+
+def _best_on_device(tuned: Design, blind: Design) -> Design:
+    """The better of the two, with the better choice of bits.
+
+    A design that ignores the noise may hold too many photons to simulate. It is then left out.
+    """
+
+    def rank(design: Design) -> tuple[float, float]:
+        return design.cap_excess, design.cost
+
+    def with_each_reading(design: Design) -> list[Design]:
+        device = design.problem.device
+        is_uneven = device is not None and device.readout_0_as_1 != device.readout_1_as_0
+        return (
+            [design, _flipped(design)]
+            if is_uneven and design.problem.offset == "auto"
+            else [design]
+        )
+
+    with one_thread(), ThreadPoolExecutor(1) as beside:
+        blind_rank = beside.submit(rank, blind)
+        best = min(with_each_reading(tuned), key=rank)
+        rank(best)
+    if isinstance(blind_rank.exception(), InputError):
+        return best
+    if blind_rank.result() < rank(tuned):
+        best = min([best, *with_each_reading(blind)], key=rank)
+    return best.restated(method=tuned.method, status=tuned.status, noise_blind_error=blind.p_err)
 
 
 def _flipped(design: Design) -> Design:

@@ -5,6 +5,9 @@ import inspect
 import pytest
 
 import gqspi_compile as gq
+from gqspi_compile.circuit import Angles
+from gqspi_compile.design.assemble import confirmed
+from gqspi_compile.solver import Solution
 
 from cases import PAPER_BAND, SMALL
 
@@ -68,6 +71,15 @@ def test_a_designs_own_angles_give_it_again(options):
     assert again.p_err == pytest.approx(design.p_err, abs=1e-9)
     assert again.circuit.inside == design.circuit.inside
     assert (again.lower_bound or 0) <= again.p_err
+
+
+def test_a_noise_blind_design_too_large_to_simulate_is_left_out():
+    problem = gq.Problem(band=(0, 1), range=(-2, 2), degree=1, device="cavity-33khz")
+    small, huge = (Angles(kappa, (0.8, 0), (0, 0)).circuit() for kappa in (0.5, 33))
+    tuned = Solution(small, 0.5, "tuned", blind=Solution(huge, 33, "blind"))
+    design = confirmed(problem, tuned)
+    assert design.noise_blind_error is None
+    assert max(design.circuit.kicks) == pytest.approx(0.5)
 
 
 def test_compile_takes_every_keyword_of_a_problem_with_its_type():

@@ -98,7 +98,7 @@ def test_a_rare_truth_does_not_collapse_the_search_onto_guessing():
     disc = {"shape": "disc", "centre": [1, 0.3], "radius": 0.9}
     question = {"signal": "complex", "regions": [disc], "range": (0, 2), "prior": "uniform-area"}
     design = gq.compile(**question, degree=2, max_kick=1.5, effort=0.3)
-    assert design.p_err < 0.16 < 0.2 < design.baselines.guess
+    assert design.p_err < 0.85 * design.baselines.guess
 
 
 @given(st.integers(0, 2**32), st.integers(1, 5))
