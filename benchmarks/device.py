@@ -76,7 +76,7 @@ def pulses() -> Iterator[list[object]]:
     for device, question, options in cases:
         design, time = timed(gq.compile, device=device, **options)
         errors = design.ideal_p_err, design.p_err, design.noise_blind_error
-        figures = (f"{error:.4f}" for error in errors)
+        figures = ("" if error is None else f"{error:.4f}" for error in errors)
         yield [device, question, design.problem.protocol, design.degree, *figures, f"{time:.0f} s"]
 
 

@@ -34,7 +34,8 @@ def rows() -> Iterator[list[object]]:
         signal, kappa, degree, cap = case
         yield [
             signal + " on `cavity`" * bool(more), f"{kappa:.3g}", 2 * degree, f"{cap:.3g}",
-            *rivals(new.figures["baselines"]), f"{new.figures['p_err']:.4f}", f"{new.seconds:.1f} s", f"{new.megabytes:.0f} MB",
+            *rivals(new.figures["baselines"]),
+            f"{new.figures['p_err']:.4f}", f"{new.seconds:.1f} s", f"{new.megabytes:.0f} MB",
             f"{old.figures['p_err']:.4f}", f"{old.seconds:.0f} s",
             f"{old.seconds / new.seconds:.1f}",
         ]  # fmt: skip

@@ -1,7 +1,7 @@
 """Choose κ for a stated range.
 
 One period of the response fits the range at κ = π/width. A shorter period is often better:
-outside may alias onto outside at no cost, and every edge gets sharper.
+every edge gets sharper, and confusing two signals that are both outside costs nothing.
 """
 
 import math
@@ -23,6 +23,16 @@ Rank = Callable[[float], tuple[float, float]]
 
 # In scans, the best κ lay near the signal's typical kick, in a dip about one step wide.
 _STEP, _FARTHEST = 1.25, 4
+_DEEP = 200
+"""Past this degree a programme takes long, so fewer values of κ are scanned."""
+_SCANNED, _DIPS = {False: 64, True: 24}, {False: 3, True: 1}
+"""By whether the circuit is deep: the values of κ scanned, and the dips among them refined."""
+_HALVINGS = 6
+"""Of the scan's step about a dip. κ is then known to about 0.1%."""
+_SMALL_KICKS = 0.1
+"""Below this κ·d·width, the probe's width hardly matters and the scan's estimate can be trusted."""
+_NEIGHBOUR, _CLOSE_RIVAL = 1.3, 1.1
+"""Otherwise κ is also tried at this factor either way, and at a second dip this nearly as low."""
 
 
 def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
@@ -70,7 +80,7 @@ def promising_kappas(problem: Problem, degree: int, width: float | None = None) 
         fitted * max(4, 2 * len(problem.bands)), 2 / own, 100, problem.max_kick or math.inf
     )
     kappas = np.geomspace(
-        max(min(fitted / 3, largest / 8), 1e-9), largest, 24 if degree > 200 else 64
+        max(min(fitted / 3, largest / 8), 1e-9), largest, _SCANNED[degree > _DEEP]
     )
     with progress("choosing kappa", unit=" trials") as advance:
 
@@ -82,17 +92,19 @@ def promising_kappas(problem: Problem, degree: int, width: float | None = None) 
         padded = np.pad(scores, 1, constant_values=np.inf)
         dips = np.flatnonzero((scores <= padded[:-2]) & (scores <= padded[2:]))
         found = []
-        for i in sorted(dips, key=lambda i: scores[i])[: 1 if degree > 200 else 3]:
+        for i in sorted(dips, key=lambda i: scores[i])[: _DIPS[degree > _DEEP]]:
             kappa, score, step = kappas[i], scores[i], kappas[1] / kappas[0]
-            for _ in range(6):
+            for _ in range(_HALVINGS):
                 step = math.sqrt(step)
                 nearby = [k for k in (kappa / step, kappa * step) if kappas[0] <= k <= largest]
                 score, kappa = min([(score, kappa), *((estimate(k), k) for k in nearby)])
             found.append((score, float(kappa)))
     found.sort()
     best = found[0][1]
-    if best * degree * width < 0.1:
+    if best * degree * width < _SMALL_KICKS:
         return [best]
     # The estimate treats the probe's width as classical noise, which is rough at large kicks.
-    rivals = [kappa for score, kappa in found[1:2] if score < 1.1 * found[0][0]]
-    return sorted({best, best / 1.3, min(1.3 * best, largest), *rivals}, key=lambda k: k != best)
+    rivals = [kappa for score, kappa in found[1:2] if score < _CLOSE_RIVAL * found[0][0]]
+    return sorted(
+        {best, best / _NEIGHBOUR, min(_NEIGHBOUR * best, largest), *rivals}, key=lambda k: k != best
+    )
