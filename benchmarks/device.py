@@ -20,7 +20,7 @@ from gqspi_compile.solver.tuning.device_engine import Cutoffs, DeviceEngines
 DEEP = 25
 """Without noise more depth never hurts, so a noise-blind user takes plenty. QuTiP is spared it."""
 OFF = 0.02
-DETECTION = {"signal": "complex", "band": (0.15, 1), "range": (0, 0.3), "prior": "values:0,0.3"}
+DETECTION = {"signal": "complex", "band": (0.15, "inf"), "prior": "values:0,0.3"}
 """No signal, or one of size 0.3 and any phase."""
 
 

@@ -55,6 +55,8 @@ def best_degree(attempts: Attempts, most: int | None = None) -> int:
     while ladder[-1] < limit and climbing(ladder):
         ladder.append(min(limit, math.ceil(ladder[-1] * _GROWTH)))
     best = min(ladder, key=score)
+    if free and best == ladder[0]:  # Two gates are tried only if four were already too many.
+        return min({1, best}, key=score)
     step = 0 if free else max(1, best // 6)
     while step:
         best = min({max(1, best - step), best, min(limit, best + step)}, key=score)
