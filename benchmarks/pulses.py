@@ -1,7 +1,8 @@
 """The pulse builder's time for a gate, and a response through the pulses beside QuTiP's mesolve.
 
 Ours is the whole curve, with the second run that confirms it. QuTiP's is one value of the signal,
-in the displaced frame, at our cutoff. Give a degree, such as 2, for a shorter run.
+in the displaced frame, at our cutoff.
+Give a degree for a longer circuit: at 9, QuTiP takes over five minutes.
 """
 
 import resource
@@ -21,7 +22,7 @@ from gqspi_compile.simulation.waveform import WaveformResponse
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from pulse_oracles import mesolve_p_zero
 
-DEGREE = int(sys.argv[1]) if len(sys.argv) > 1 else 9
+DEGREE = int(sys.argv[1]) if len(sys.argv) > 1 else 2
 CURVE_POINTS = 201
 MESOLVE_TOLERANCE = 1e-8
 """About the loosest at which QuTiP is right to 1e-5."""
