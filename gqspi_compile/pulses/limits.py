@@ -27,6 +27,7 @@ def check_playable(problem: Problem) -> None:
     parts = 1 if device.max_kick is None else max(1, math.ceil(kick / device.max_kick - 1e-12))
     # Free kicks take every size up to their cap, so their parts take every size up to the device's.
     largest = min(kick, device.max_kick or kick) if is_free else kick / parts
+    displacement_bounds(device, largest)  # First, so that a refusal names the kick that was asked.
     kicks = largest * np.linspace(0, 1, _KICKS_TRIED)[1:] if is_free else largest
     _check_full_scales(device, float(np.max(displacement_bounds(device, kicks)[1])))
     if not is_free:

@@ -180,7 +180,7 @@ def test_a_wrapped_summary_fits_and_keeps_its_words(free):
 
 def test_best_is_suggested_where_it_gains_and_nowhere_else(kicked, free):
     assert "Try --protocol best" in " ".join(kicked.notes)
-    best = gq.compile(kicked.problem, protocol="best", effort=0.1)
+    best = gq.compile(kicked.problem, protocol="best", effort=1)
     assert best.p_err < 0.8 * kicked.p_err
     for design in (best, free, vector_design(), gq.compile(**QUICK, offset=0)):
         assert "protocol best" not in " ".join(design.notes)
