@@ -42,7 +42,9 @@ _DISTINCT = 1e-4
 _WORTH_PROCESSES = 3000
 """The steps in a round that repay the start of other processes."""
 _NONLINEAR_STARTS, _NONLINEAR_LAYERS = 32, 400
-"""The most starts at effort 1, and the most layers in all of them."""
+"""For each unit of effort: the most starts, and the most layers in all of them."""
+_THOROUGH = 4
+"""So many times more starts in a full search, whose best basin may draw one start in thirty."""
 _NONLINEAR_STEPS = (60, 200, 500)
 
 
@@ -131,7 +133,7 @@ def solve_nonlinear(problem: Problem, kappa: float, degree: int, effort: float) 
 
     rng, insides = np.random.default_rng(problem.seed), readings(problem)
     most = min(_STEPS_PER_DEGREE * (degree + 1), _NONLINEAR_STARTS, _NONLINEAR_LAYERS / degree)
-    count = max(2, round(effort * most))
+    count = max(2, round(effort * most * (_THOROUGH if effort >= 1 else 1)))
     families = [Mirrored(problem, kappa, degree, insides[i % len(insides)]) for i in range(count)]
     # Once there are no more starts to drop, less effort means fewer steps.
     first, *later = _NONLINEAR_STEPS
