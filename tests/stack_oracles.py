@@ -1,7 +1,7 @@
 """Stand-ins for three control stacks, which run an exported program and say what it played.
 
 They share no code with the exporters. Each takes what the vendor's library would send to the
-instrument, and follows the vendor's account of the signal path, cited in docs/stacks.md, up to a
+instrument, and follows the vendor's account of the signal path, cited in docs/formats.md, up to a
 real voltage or an analytic signal. A drive ε is the voltage Re[ε·exp(−2πift)].
 """
 

@@ -13,7 +13,7 @@ _SLIGHT = 0.03
 _QUIET_GATES = 0.07
 """More gates paid wherever their noise made less than this share of the error.
 
-See docs/baselines.md.
+It was measured in 50 cases: the presets and a noisier device, on ten questions.
 """
 _DEEPEST_DOUBLED = 6
 """Doubling the degree was measured to pay up to here."""
