@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,19 +19,17 @@ from .device.rules import MAX_SAMPLES
 from .device.uncertainty import Uncertainty, in_words
 from .errors import InputError, quote
 from .files.atomic import drafted
+from .files.formats.binary import read_npz
+from .files.reading import faults_of
 from .files.text import PathLike
 from .printing import Printable, Rows, Sections, seconds
 
 FORMAT, VERSION = "gqspi-plan", 1
 MAX_SEQUENCES = 400
 """What a control stack's memory holds in one program."""
-MAX_BYTES = 512 * 1024**2
-"""Of a plan's arrays, unpacked. Those of a usual plan take a few megabytes."""
-_DAMAGE = (
-    LookupError, AttributeError, TypeError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile,
-    zlib.error,
-)  # fmt: skip
-"""What reading an archive that is not whole, or not as it was written, can raise."""
+_ARRAYS = ("description", "shots", "dt", *LINES, "hold", "ends")
+_DAMAGE = (LookupError, AttributeError, TypeError, ValueError, RecursionError)
+"""What arrays that are not as they were written can raise."""
 _SAME_SAMPLES = 1e-9
 """Of a line's peak: what another machine's sines and cosines may differ by."""
 
@@ -120,14 +117,16 @@ class Plan(Printable):
         Args:
             path: The file to read.
         """
-        try:
-            return cls._of_arrays(_arrays(path))
-        except InputError as error:
-            raise InputError(f"{os.fspath(path)}: {error}") from None
-        except OSError as error:
-            raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from None
-        except _DAMAGE:
-            raise InputError(f"{os.fspath(path)}: this plan is damaged; make it again") from None
+        with faults_of(path):
+            arrays = read_npz(path, _ARRAYS)
+            if arrays is None or "description" not in arrays:
+                raise InputError("is not a plan; gqspi calibrate writes one")
+            try:
+                return cls._of_arrays(arrays)
+            except InputError:
+                raise
+            except _DAMAGE:
+                raise InputError("this plan is damaged; make it again") from None
 
     @classmethod
     def _of_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Plan":
@@ -253,16 +252,3 @@ def to_plan(value: "Plan | PathLike") -> Plan:
     if not isinstance(value, Plan | str | os.PathLike):
         raise InputError(f"plan must come from calibrate, or be its file, but was {quote(value)}")
     return value if isinstance(value, Plan) else Plan.load(value)
-
-
-def _arrays(path: PathLike) -> dict[str, np.ndarray]:
-    not_ours = InputError("is not a plan; gqspi calibrate writes one")
-    with open(path, "rb") as file:
-        if not zipfile.is_zipfile(file):
-            raise not_ours
-    with np.load(path, allow_pickle=False) as archive:
-        if "description" not in archive:
-            raise not_ours
-        if sum(entry.file_size for entry in archive.zip.infolist()) > MAX_BYTES:
-            raise InputError(f"unpacks to more than the limit of {MAX_BYTES // 1024**2} MB")
-        return dict(archive)

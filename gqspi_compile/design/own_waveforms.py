@@ -2,7 +2,6 @@
 
 import json
 import os
-import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,6 +14,9 @@ from ..circuit import Circuit, Measure, Probe, Schedule, Signal
 from ..circuit.schedule import LINES
 from ..device.rules import MAX_SAMPLES
 from ..errors import InputError, listed, quote
+from ..files.formats.binary import read_npz
+from ..files.formats.datasets import as_input_error
+from ..files.reading import faults_of
 from ..files.schema import named
 from ..files.text import PathLike, read_text
 from ..passes.noise import preparation
@@ -88,32 +90,15 @@ def _schedule(source: WaveformsLike) -> Schedule:
         return named("waveforms", _of_content, source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"waveforms must be a file or a mapping, but was {quote(source)}")
-    return named(os.fspath(source), lambda: _of_content(_content(os.fspath(source))))
+    with faults_of(source):
+        arrays = read_npz(source, _ARRAYS, _MAX_ARRAY_BYTES)
+        return _of_content(_json_in(source) if arrays is None else arrays)
 
 
-def _content(path: str) -> Mapping[str, Any]:
-    try:
-        if not zipfile.is_zipfile(path):
-            content = json.loads(read_text(path, limit=_MAX_ARRAY_BYTES * len(LINES)))
-            return content if isinstance(content, dict) else {}
-        with np.load(path, allow_pickle=False) as arrays:
-            if (
-                max((part.file_size for part in arrays.zip.infolist()), default=0)
-                > _MAX_ARRAY_BYTES
-            ):
-                raise InputError(f"holds more than the limit of {MAX_SAMPLES:,} samples")
-            return {name: arrays[name] for name in _ARRAYS if name in arrays}
-    except InputError:
-        raise
-    except (
-        ValueError,
-        OSError,
-        EOFError,
-        MemoryError,
-        RecursionError,
-        zipfile.BadZipFile,
-    ) as error:
-        raise InputError(f"is neither an .npz of waveforms nor a schedule: {error}") from None
+def _json_in(path: PathLike) -> Mapping[str, Any]:
+    with as_input_error(".npz of waveforms, nor a schedule"):
+        content = json.loads(read_text(path, limit=_MAX_ARRAY_BYTES * len(LINES)))
+    return content if isinstance(content, dict) else {}
 
 
 def _of_content(content: Mapping[str, Any]) -> Schedule:

@@ -4,12 +4,14 @@ import codecs
 import os
 import re
 import stat
-from pathlib import Path
 
 from ..errors import InputError
+from .reading import faults_of
 
 PathLike = str | os.PathLike[str]
 
+HEAD_BYTES = 4096
+"""A file's format and its encoding are known by this much of it."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,30 +43,27 @@ def encoding_of(head: bytes) -> tuple[str, str]:
     return "utf-8", "gqspi-cp1252"
 
 
-def checked_size(path: PathLike, limit: int) -> int:
-    """The size in bytes of a regular file, refused past `limit`."""
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError) as error:
-        reason = "no such file" if isinstance(error, FileNotFoundError) else error
-        raise InputError(f"{os.fspath(path)}: {getattr(reason, 'strerror', reason)}") from None
-    if not stat.S_ISREG(status.st_mode):
-        raise InputError(f"{os.fspath(path)}: is not a regular file")
-    if status.st_size > limit:
-        raise InputError(
-            f"{os.fspath(path)}: is {status.st_size:,} bytes, past the limit of {limit:,}"
-        )
-    return status.st_size
+def read_bytes(path: PathLike, limit: int, count: int = -1) -> bytes:
+    """A regular file of at most `limit` bytes, or the first `count` of them."""
+    with faults_of(path):
+        try:
+            status = os.stat(path)
+            if not stat.S_ISREG(status.st_mode):
+                raise InputError("is not a regular file")
+            if status.st_size > limit:
+                raise InputError(f"is {status.st_size:,} bytes, past the limit of {limit:,}")
+            with open(path, "rb") as file:
+                return file.read(count)
+        except FileNotFoundError:
+            raise InputError("no such file") from None
+        except (OSError, ValueError) as error:
+            raise InputError(str(getattr(error, "strerror", error))) from None
 
 
 def read_text(path: PathLike, *, limit: int) -> str:
     """The whole text of a file of at most `limit` bytes, with plain newlines."""
-    checked_size(path, limit)
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)}: {error.strerror}") from None
-    text = data.decode(*encoding_of(data[:4096]))
+    data = read_bytes(path, limit)
+    text = data.decode(*encoding_of(data[:HEAD_BYTES]))
     if "\0" in text:
         raise InputError(f"{os.fspath(path)}: is not a text file")
     return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")

@@ -64,12 +64,14 @@ def test_the_file_has_the_samples_end_to_end_and_opens_again(plan, tmp_path):
 
     np.savez(edited := tmp_path / "edited.npz", **arrays | {"qubit": 1.01 * arrays["qubit"]})
     np.savez(foreign := tmp_path / "foreign.npz", dt=1e-9)
+    np.savez(incomplete := tmp_path / "incomplete.npz", description=arrays["description"])
     (cut := tmp_path / "cut.npz").write_bytes(path.read_bytes()[:5000])
     with zipfile.ZipFile(damaged := tmp_path / "damaged.npz", "w") as archive:
         archive.writestr("description.npy", "{")
     for file, cause in (
-        (edited, "have been changed"), (foreign, "is not a plan"), (cut, "is not a plan"),
-        (damaged, "damaged"), (tmp_path / "absent.npz", "No such file"),
+        (edited, "have been changed"), (foreign, "is not a plan"),
+        (cut, "not a readable archive"), (damaged, "not a readable array"),
+        (incomplete, "plan is damaged"), (tmp_path / "absent.npz", "no such file"),
     ):  # fmt: skip
         with pytest.raises(gq.InputError, match=cause):
             gq.Plan.load(file)

@@ -114,7 +114,7 @@ def test_a_labs_waveforms_need_not_be_the_designs(design):
         ({"signal_sample": 10**7}, "signal_sample must be"),
         ({"inside": 0.5}, "inside must be"),
         ({"oscillator": [np.nan]}, "finite"),
-        ({"dt": np.array([None])}, "neither an .npz"),
+        ({"dt": np.array([None])}, "not a readable array of numbers"),
     ],
 )
 def test_a_wrong_waveform_file_is_refused(design, changes, cause):

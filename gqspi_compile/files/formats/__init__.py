@@ -2,7 +2,6 @@
 
 import os
 import re
-import zipfile
 from collections.abc import Mapping
 from contextlib import ExitStack
 from functools import partial
@@ -11,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..text import PathLike, checked_size, encoding_of, read_text
+from ..text import HEAD_BYTES, PathLike, encoding_of, read_bytes, read_text
 from . import binary, documents, labelled, tabular
-from .datasets import Contents, Request, as_input_error, check_unpacked
+from .datasets import Contents, Request
 from .delimited import lines_of, text_table
 
-_HEAD_BYTES = 4096
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _HDF5_OFFSETS = (0, 512, 1024, 2048)
 """HDF5 may start after a block of the writer's own, as in MATLAB's version 7.3."""
@@ -36,24 +34,13 @@ def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def _head(path: PathLike, limit: int) -> bytes:
-    checked_size(path, limit)
-    try:
-        with open(path, "rb") as file:
-            return file.read(_HEAD_BYTES)
-    except OSError as error:
-        raise InputError(str(error.strerror)) from None
-
-
 def _in_file(path: PathLike, request: Request, stack: ExitStack) -> Contents:
     limit = request.max_bytes
-    head = _head(path, limit)
+    head = read_bytes(path, limit, HEAD_BYTES)
     if head.startswith(b"\x93NUMPY"):
         return Contents("NumPy array", binary.npy_arrays(path))
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with as_input_error("archive"):
-            archive = stack.enter_context(zipfile.ZipFile(path))
-        check_unpacked(sum(member.file_size for member in archive.infolist()), limit)
+    if head.startswith(binary.ZIP_STARTS):
+        archive = stack.enter_context(binary.opened_archive(path, limit))
         if "xl/workbook.xml" in archive.namelist():
             return tabular.excel_contents(path, request, stack)
         return Contents("NumPy archive", binary.npz_arrays(archive))

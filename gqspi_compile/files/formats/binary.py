@@ -5,17 +5,19 @@ import struct
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import cache, partial
 from typing import IO, Any
 
 import numpy as np
 
 from ...errors import InputError
 from ..table import Array
-from ..text import PathLike
+from ..text import HEAD_BYTES, PathLike, read_bytes
 from .datasets import as_input_error, by_field, check_count, check_unpacked
 
+ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 _MAT_HEADER, _MAT_COMPRESSED = 128, 15
 
 
@@ -45,13 +47,37 @@ def npy_from(stream: IO[bytes], limit: int = sys.maxsize) -> np.ndarray:
         return np.lib.format.read_array(stream, allow_pickle=False)
 
 
+def opened_archive(path: PathLike, limit: int) -> zipfile.ZipFile:
+    """An `.npz` or a workbook, whose stated size is checked before any of it is unpacked."""
+    with as_input_error("archive"), ExitStack() as on_failure:
+        archive = on_failure.enter_context(zipfile.ZipFile(path))
+        check_unpacked(sum(member.file_size for member in archive.infolist()), limit)
+        on_failure.pop_all()
+    return archive
+
+
+def _member(archive: zipfile.ZipFile, name: str, limit: int = sys.maxsize) -> np.ndarray:
+    with as_input_error(".npz archive"), archive.open(name) as stream:
+        return npy_from(stream, limit)
+
+
+def read_npz(
+    path: PathLike, names: Iterable[str], limit: int = sys.maxsize
+) -> dict[str, np.ndarray] | None:
+    """Those of these arrays that an `.npz` has, each of at most `limit` bytes.
+
+    None if the file is no archive.
+    """
+    if not read_bytes(path, sys.maxsize, HEAD_BYTES).startswith(ZIP_STARTS):
+        return None
+    with opened_archive(path, sys.maxsize) as archive:
+        held = [name for name in names if f"{name}.npy" in archive.namelist()]
+        return {name: _member(archive, f"{name}.npy", limit) for name in held}
+
+
 def npz_arrays(archive: zipfile.ZipFile) -> dict[str, Array]:
     def arrays_in(member: zipfile.ZipInfo) -> Iterator[tuple[str, Array]]:
-        @cache
-        def array() -> np.ndarray:
-            with as_input_error(".npz archive"), archive.open(member) as stream:
-                return npy_from(stream)
-
+        array = cache(partial(_member, archive, member.filename))
         with archive.open(member) as stream:
             shape, dtype = _npy_header(stream)
         return by_field(member.filename.removesuffix(".npy"), shape, dtype, lambda i: array()[i])
