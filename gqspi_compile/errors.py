@@ -5,9 +5,8 @@ import functools
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable
-from itertools import islice
-from typing import ParamSpec, TypeVar
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, ParamSpec, TypeVar
 
 from .progress import bar_cleared
 
@@ -32,6 +31,18 @@ class InputError(ValueError):
     ...     print(error)
     bands: [2, 1] is reversed: the low end must be below the high end
     """
+
+
+class FieldError(InputError):
+    """Bad input that belongs to one key, so that a file's reader can name the line."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that the error can cross from a worker process."""
+        return type(self), (self.key, str(self))
 
 
 class CapError(InputError):
@@ -81,25 +92,28 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def _suggestion(name: object, known: list[str]) -> str | None:
+    near = difflib.get_close_matches(str(name)[:100], known, n=1)
+    return f"did you mean {near[0]!r}?" if near else None
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not one of `known`, with the nearest as a suggestion."""
     names = sorted(known)
-    near = difflib.get_close_matches(str(name)[:100], names, n=1)
-    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(names)}"
+    hint = _suggestion(name, names) or f"choose from {', '.join(names)}"
     return f"unknown {kind} {quote(name)}; {hint}"
 
 
-def unknown_keys(keys: Iterable[str], known: Iterable[str]) -> str:
-    """One message for all of `keys`. The known ones are listed once, if a key is near to none."""
-    names, faults = sorted(known), []
-    for key in islice(keys, _MOST_UNKNOWN_KEYS):
-        near = difflib.get_close_matches(str(key)[:100], names, n=1)
-        faults.append(
-            f"unknown key {quote(key)}" + (f"; did you mean {near[0]!r}?" if near else "")
-        )
-    if far := [index for index, fault in enumerate(faults) if not fault.endswith("?")]:
-        faults.append(f"{faults.pop(far[-1])}; choose from {', '.join(names)}")
-    return "; ".join(faults).replace("?; ", "? ")
+def check_keys(keys: Iterable[str], known: Collection[str]) -> None:
+    """Refuse all unknown keys at once. The known ones are listed once, if a key is near to none."""
+    strange = [key for key in keys if key not in known][:_MOST_UNKNOWN_KEYS]
+    if not strange:
+        return
+    far = [key for key in strange if not _suggestion(key, sorted(known))]
+    faults = [f"unknown key {quote(key)}" for key in far[:-1]]
+    faults += [unknown("key", key, known) for key in strange if key not in far]
+    faults += [unknown("key", key, known) for key in far[-1:]]
+    raise FieldError(strange[0], "; ".join(faults).replace("?; ", "? "))
 
 
 def confirm(what: str, difference: float, tolerance: float) -> None:
@@ -118,9 +132,7 @@ def suggests_keywords(function: Callable[_Arguments, _Result]) -> Callable[_Argu
 
     @functools.wraps(function)
     def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        for key in keywords:
-            if key not in known:
-                raise InputError(unknown("key", key, known))
+        check_keys(keywords, known)
         return function(*arguments, **keywords)
 
     return checked

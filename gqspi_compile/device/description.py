@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Never, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from ..errors import InputError, one_line, quote, unknown, unknown_keys
-from ..files.schema import FieldError, Record, any_case, real
+from ..errors import InputError, one_line, quote, suggests_keywords, unknown
+from ..files.schema import Record, any_case, real
 from ..files.text import PathLike
 from ..files.toml import TomlFile, read_toml
 from ..options import documents
@@ -33,7 +33,6 @@ class Device(Record):
 
     Args:
         OPTIONS
-        misspelt: Any other key is refused, with the nearest known one.
 
     >>> device = gq.Device(entangler_time="300 ns", rotation_time="20 ns", qubit_t1="50 us")
     >>> device.rotation_time
@@ -123,6 +122,7 @@ class Device(Record):
     fit` writes it. A figure that is edited keeps its standard deviation, and one that is removed
     loses it."""
 
+    @suggests_keywords
     def __init__(
         self,
         /,
@@ -164,13 +164,10 @@ class Device(Record):
         timing_grid: WithUnit | None = None,
         shortest_instruction: WithUnit | None = None,
         uncertainty: Uncertainty | Mapping[str, Any] | None = None,
-        **misspelt: Never,
     ) -> None:
         if entangler is None and chi is not None:
             entangler = "ecd"
         arguments, known = locals(), type(self).model_fields
-        if misspelt:
-            raise FieldError(next(iter(misspelt)), unknown_keys(misspelt, known))
         super().__init__(**{key: arguments[key] for key in known if arguments[key] is not None})
         if self.uncertainty is not None:
             self.__dict__["uncertainty"] = self.uncertainty.of_those(self._has_figure)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..files.schema import FieldError
+from ..errors import FieldError
 
 Keys = Mapping[str, Any]
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
 from ..arrays import Reals
-from ..errors import InputError, quote, unknown, unknown_keys
+from ..errors import InputError, check_keys, quote, unknown
 from ..files.numbers import to_number
 from ..files.schema import named, within
 from .quantities import Hertz, PerSecond, Quantity, Seconds
@@ -63,8 +63,7 @@ class Uncertainty:
         if isinstance(table, cls):
             return table
         parts = _table(table, "sd, correlation and undetermined")
-        if strange := [part for part in parts if part not in _PARTS]:
-            raise InputError(unknown_keys(strange, _PARTS))
+        check_keys(parts, _PARTS)
         sds = named("sd", _table, parts.get("sd"), "standard deviations by key")
         keys = tuple(key for key in FIGURES if key in sds)
         if "oscillator_t2" in sds:

@@ -6,23 +6,11 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from ..errors import InputError, quote, unknown_keys
+from ..errors import FieldError, InputError, check_keys, quote
 from .numbers import to_number
 from .toml import TomlFile
 
 YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-
-
-class FieldError(InputError):
-    """Bad input that belongs to one key, so that a file's reader can name the line."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """So that the error can cross from a worker process."""
-        return type(self), (self.key, str(self))
 
 
 class Record(BaseModel):
@@ -32,9 +20,7 @@ class Record(BaseModel):
     aliases: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, /, **values: Any) -> None:
-        known = [*type(self).model_fields, *self.aliases]
-        if strange := [key for key in values if key not in known]:
-            raise FieldError(strange[0], unknown_keys(strange, known))
+        check_keys(values, [*type(self).model_fields, *self.aliases])
         named: dict[str, Any] = {}
         for key, value in values.items():
             name = self.aliases.get(key, key)
@@ -59,6 +45,10 @@ class Record(BaseModel):
             raise InputError(f"{file.where(written[0] if written else '?')}: {error}") from None
 
 
+def _after_name(name: str, complaint: Exception) -> str:
+    return f"{name}{' ' if str(complaint).startswith('must') else ': '}{complaint}"
+
+
 def _explained(error: ValidationError) -> FieldError:
     fault = error.errors()[0]
     key = str(fault["loc"][0]) if fault["loc"] else ""
@@ -67,8 +57,7 @@ def _explained(error: ValidationError) -> FieldError:
     if isinstance(cause, FieldError) and not key:
         return cause
     if cause is not None:
-        joint = " " if str(cause).startswith("must") else ": "
-        return FieldError(key, f"{place}{joint}{cause}" if place else str(cause))
+        return FieldError(key, _after_name(place, cause) if place else str(cause))
     if fault["type"] == "missing":
         return FieldError(key, f"{place} is required")
     rule = fault["msg"].replace("Input should", "must").replace("String should", "must")
@@ -98,8 +87,7 @@ def named(name: str, convert: Callable[..., Any], *arguments: Any, **keywords: A
     try:
         return convert(*arguments, **keywords)
     except InputError as error:
-        joint = " " if str(error).startswith("must") else ": "
-        raise FieldError(name, f"{name}{joint}{error}") from None
+        raise FieldError(name, _after_name(name, error)) from None
 
 
 def real(low: float, high: float, *, above: bool = False) -> BeforeValidator:

@@ -1,5 +1,6 @@
 """The question: what is inside, which signal, what is known of it and what an error costs."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from ..device.description import Device
-from ..errors import InputError, unknown_keys
-from ..files.schema import FieldError, named
+from ..errors import InputError, suggests_keywords
+from ..files.schema import named
 from ..files.text import PathLike
 from ..files.toml import read_toml
 from ..options import documents
@@ -55,15 +56,10 @@ class Problem(Statement):
     'free'
     """
 
-    def __new__(cls, /, **values: Any) -> Self:
-        """Refuse unknown keywords with suggestions, before Python refuses the first with none."""
-        known = [*cls.model_fields, *cls.aliases]
-        if strange := [key for key in values if key not in known]:
-            raise FieldError(strange[0], unknown_keys(strange, known))
-        return super().__new__(cls)
-
+    @suggests_keywords
     def __init__(
         self,
+        /,
         *,
         band: Intervals | None = None,
         bands: Intervals | None = None,
@@ -104,11 +100,9 @@ class Problem(Statement):
         seed: int | str = 0,
         title: str = "",
     ) -> None:
-        arguments, defaults = locals(), Problem.__init__.__kwdefaults__ or {}
+        arguments, defaults = locals(), inspect.unwrap(Problem.__init__).__kwdefaults__
         given = {key: arguments[key] for key in defaults if arguments[key] is not defaults[key]}
         super().__init__(**given)
-
-    __new__.__wrapped__ = __init__  # type: ignore[attr-defined]  # The signature that help() shows.
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..files.schema import FieldError
+from ..errors import FieldError
 from ..options import MAX_DEGREE
 from .priors import Gaussian, Uniform, UniformArea
 from .quadrature import NOISE_SDS

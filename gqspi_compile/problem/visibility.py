@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..files.schema import FieldError
+from ..errors import FieldError
 from .line_rules import size_rules
 from .points import Points
 from .priors import SingleValues
