@@ -110,8 +110,8 @@ def check_keys(keys: Iterable[str], known: Collection[str]) -> None:
     if not strange:
         return
     far = [key for key in strange if not _suggestion(key, sorted(known))]
-    faults = [f"unknown key {quote(key)}" for key in far[:-1]]
-    faults += [unknown("key", key, known) for key in strange if key not in far]
+    faults = [unknown("key", key, known) for key in strange if key not in far]
+    faults += [f"unknown key {quote(key)}" for key in far[:-1]]
     faults += [unknown("key", key, known) for key in far[-1:]]
     raise FieldError(strange[0], "; ".join(faults).replace("?; ", "? "))
 

@@ -11,28 +11,23 @@ import numpy as np
 from ..errors import InputError, quote
 from .numbers import to_number
 from .reading import AmbiguityError
-from .table import Array, Block, Table, as_text
+from .spellings import COMPLEX, EXPONENT, FIRST_GROUP, GROUP_SPACES, SIGN
+from .table import Array, Block, Table, as_text, bare
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _OTHER_MARK = {".": ",", ",": "."}
 
-_SIGN = "[-+−–]?"
-_MARKED = re.compile(rf"{_SIGN}[0-9]*[.,][0-9.,]*(?:[eE]{_SIGN}[0-9]+)?")
-_EITHER = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}")
+_MARKED = re.compile(rf"{SIGN}[0-9]*[.,][0-9.,]*(?:{EXPONENT})?")
+_EITHER = re.compile(rf"{SIGN}{FIRST_GROUP}[.,][0-9]{{3}}")
 """A number such as 3,000, whose mark may be a decimal point or may group thousands."""
-_BARE = re.compile(rf"{_SIGN}([0-9]+)")
+_BARE = re.compile(rf"{SIGN}([0-9]+)")
 _NOT_ARITHMETIC = re.compile(r"\([\d.,]+\)$|[\d.]+[-−–]\d|\d+([/.])\d+\1\d|\d+:\d")
-_COMPLEX = re.compile(r"\(?[-+.\de ]*[\d.] ?[ij]\)?", re.IGNORECASE)
+_COMPLEX = re.compile(COMPLEX, re.IGNORECASE)
 _BRACKETED = re.compile(r"\(([\d.,]+)\)")
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?\w+>|&nbsp;|\*\*|`|(?<=[a-z])\.$")
 """What a terminal, a web page or a sentence leaves around a word."""
 BIT_STRING = re.compile(r"[01]( ?[01])+")
 BLANK_HINT = "; if it marks a shot to drop, give --rejected blank"
-_COMPLEX_REFUSAL = "holds complex values, where only real ones have a meaning"
-
-
-def bare(cell: str) -> str:
-    return cell.strip().strip('"').strip()
 
 
 def label_of(value: object) -> str:
@@ -80,7 +75,7 @@ def coded(
 
 def _ungrouped(cell: str, marks: str) -> str:
     """`cell` without its thousands separators, if it has one of `marks` every three digits."""
-    found = re.fullmatch(rf"({_SIGN}[1-9]\d{{0,2}}(?:([{marks}])\d{{3}})+)([.,]\d*)?", cell)
+    found = re.fullmatch(rf"({SIGN}{FIRST_GROUP}(?:([{marks}])\d{{3}})+)([.,]\d*)?", cell)
     return found[1].replace(found[2], "") + (found[3] or "") if found else cell
 
 
@@ -128,7 +123,7 @@ class Numbers:
             if cells.dtype == object:
                 cells = self._parsed(block, cells.tolist(), complex_allowed, nan_allowed)
             elif cells.dtype.kind == "c" and not complex_allowed:
-                raise InputError(_COMPLEX_REFUSAL)
+                raise InputError("holds complex values, where only real ones have a meaning")
             values = cells.astype(complex if cells.dtype.kind == "c" else float, copy=False)
             if (bad := np.isinf(values) if nan_allowed else ~np.isfinite(values)).any():
                 shown = "NaN" if np.isnan(value := values[bad][0]) else value
@@ -206,7 +201,7 @@ class Numbers:
                 return np.fromiter(map(float, plain), float, len(cells))
             except ValueError:
                 pass
-        separators = " \xa0\u2009\u202f'’" + _OTHER_MARK[mark] * self.stated
+        separators = GROUP_SPACES + _OTHER_MARK[mark] * self.stated
         values = []
         # A spreadsheet's accounting format writes all cells alike, and none with a minus.
         is_accounts = len({mark in cell for cell in cells}) == 1 and "-" not in joined

@@ -8,11 +8,12 @@ from itertools import pairwise
 from .cells import label_of
 from .names import PLACE, ROW_NUMBER, SETTING, TIME, plain_name
 from .outcomes import Outcomes
+from .spellings import DATE, FIRST_GROUP, GROUP_SPACES, TIME_OF_DAY
 from .table import Table
 
 _NUMBER = re.compile(r"[-+−–(]*([.,]?\d[^:]*|nan|inf|π.*|pi.*)", re.IGNORECASE)
-_DATE = re.compile(r"\d+([-/])\d+\1\d|\d+\.\d+\.(\d\d|\d{4})\b|\d+:\d")
-_GROUPED = re.compile(r"[1-9]\d{0,2}([., \xa0\u2009\u202f'’]\d{3})+")
+_DATE = re.compile(f"{DATE}|{TIME_OF_DAY}")
+_GROUPED = re.compile(rf"{FIRST_GROUP}([.,{GROUP_SPACES}]\d{{3}})+")
 ROUNDED_SHARES = 0.02
 """Probabilities that were printed with two digits add up to 1 within this."""
 _LEAST_RUN = 3

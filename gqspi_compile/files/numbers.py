@@ -7,11 +7,11 @@ import unicodedata
 
 from ..errors import InputError, quote
 from .quantity_text import central_value
+from .spellings import FIRST_GROUP, SIGN, SUPERSCRIPTS
 
 MAX_LENGTH = 200
 MAX_NESTING = 20
 
-_SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile("[¼-¾⅐-⅞]")
 _SYMBOLS = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
@@ -24,7 +24,7 @@ _TOKEN = re.compile(
     r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[a-z_]+|\*\*|[-+*/^()πκ√])\s*"
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(e[-+]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(rf"{SIGN}{FIRST_GROUP},[0-9]{{3}}")
 _SUM_OR_UNCERTAINTY = re.compile(
     r"[0-9.]\s*\+-\s*[0-9.]|[0-9.]\s*\+\s*[0-9.]+\s*/\s*-[0-9.]|[0-9.] \+[0-9.]+ -[0-9.]"
 )
@@ -58,7 +58,7 @@ def _plain(text: str) -> str:
     if re.search(f"[0-9] ?{_FRACTION.pattern}", text):
         raise InputError(f"{quote(text)} could be a sum or a product; write it with + or *")
     typed = text
-    text = _SUPERSCRIPTS.sub(lambda power: f"^({power[0]})", text)
+    text = re.sub(SUPERSCRIPTS, lambda power: f"^({power[0]})", text)
     text = _FRACTION.sub(lambda fraction: f"({fraction[0]})", text)
     text = unicodedata.normalize("NFKC", text).translate(_SYMBOLS).lower()
     text = central_value(text).strip()

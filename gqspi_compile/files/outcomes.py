@@ -8,6 +8,7 @@ from functools import cached_property
 from ..errors import InputError, quote, warn
 from .cells import BIT_STRING, BLANK_HINT, label_of
 from .reading import AmbiguityError
+from .spellings import COMPLEX
 
 REJECTED = 2
 """In place of a bit, for a shot that the instrument rejected."""
@@ -176,7 +177,7 @@ class Outcomes:
                 f"{quote(label)} is a third level; say which bit it counts as, "
                 f"such as --one {'1' if label.isdigit() else 'e'},{label}{raw}"
             )
-        if re.fullmatch(r"\(?[-+.\de ]*\d[ij]\)?", label):
+        if re.fullmatch(COMPLEX, label):
             return "holds complex values; to tell 0 from 1 in them, give --references ZERO ONE"
         if not label:
             return f"'' is not an outcome{BLANK_HINT}"

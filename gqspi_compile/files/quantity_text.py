@@ -7,27 +7,26 @@ a unit or in a complex value, and a form with two readings must be refused.
 import re
 
 from ..errors import InputError, quote
+from .spellings import EXPONENT, MINUS, SIGN
 
 _WORD = re.compile(r"(?:[^\W\d⁰¹²³⁴-⁹¼-¾⅐-⅞]|°)+")
 _ARITHMETIC_WORD = re.compile(r"pi|π|kappa|κ|inf|infinity|nan|sqrt|e|i|j", re.IGNORECASE)
 
-_MINUS = "[-−–]"
 _DIGITS = r"(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)"
-_EXPONENT = rf"[eE](?:\+|{_MINUS})?[0-9]+"
-_SIZE = rf"{_DIGITS}(?:{_EXPONENT})?"
-_SIGN = rf"(?:±|\+\s*/\s*{_MINUS}|\\pm)"
-_LOPSIDED = rf"\+\s*{_SIZE}\s*(?:[/,]|\)\()?\s*{_MINUS}\s*{_SIZE}"
+_SIZE = rf"{_DIGITS}(?:{EXPONENT})?"
+_PLUS_OR_MINUS = rf"(?:±|\+\s*/\s*{MINUS}|\\pm)"
+_LOPSIDED = rf"\+\s*{_SIZE}\s*(?:[/,]|\)\()?\s*{MINUS}\s*{_SIZE}"
 
 _IN_BRACKETS = re.compile(
-    rf"(?<=[0-9.])(?:\s*\(\s*(?:(?:{_SIGN}\s*)?{_SIZE}\s*%?|{_LOPSIDED})\s*\))+"
+    rf"(?<=[0-9.])(?:\s*\(\s*(?:(?:{_PLUS_OR_MINUS}\s*)?{_SIZE}\s*%?|{_LOPSIDED})\s*\))+"
 )
 """40(5), 40(5)(2), 40 (±5), 40(10%) or 40(+5/−3). After a digit, such a bracket is no factor."""
 _PLUS_MINUS = re.compile(
-    rf"\s*{_SIGN}\s*(?P<digits>{_DIGITS})(?P<exponent>{_EXPONENT})?(?:\s*\((?:stat|syst?)\.?\))?"
+    rf"\s*{_PLUS_OR_MINUS}\s*(?P<digits>{_DIGITS})(?P<exponent>{EXPONENT})?(?:\s*\((?:stat|syst?)\.?\))?"
 )
-_LAST_NUMBER = re.compile(rf"(?P<digits>{_DIGITS})(?P<exponent>{_EXPONENT})?$")
+_LAST_NUMBER = re.compile(rf"(?P<digits>{_DIGITS})(?P<exponent>{EXPONENT})?$")
 _IN_A_POWER = re.compile(
-    rf"(?:\^|\*\*|√|sqrt)\s*(?:\+|{_MINUS})?{_SIZE}$|(?:\^|\*\*)\s*\([^()]*\)$", re.IGNORECASE
+    rf"(?:\^|\*\*|√|sqrt)\s*{SIGN}{_SIZE}$|(?:\^|\*\*)\s*\([^()]*\)$", re.IGNORECASE
 )
 _PER = re.compile(r"\s*(?:(?<=\s)1\s*)?/\s*")
 """What may stand before the first word of a rate's unit, as in 120 1/s."""
@@ -58,7 +57,7 @@ def central_value(text: str) -> str:
     central = _IN_BRACKETS.sub("", text)
     while found := _PLUS_MINUS.search(central):
         central = _without(found, text)
-    if re.search(f"{_SIGN}|∓", central):
+    if re.search(f"{_PLUS_OR_MINUS}|∓", central):
         raise InputError(f"{quote(text)} must have a plain number after ±, its uncertainty")
     return central
 
@@ -74,12 +73,12 @@ def _without(uncertainty: re.Match[str], typed: str) -> str:
             return before  # As in 40 us ± 500 ns.
     elif _stands_apart(uncertainty, _LAST_NUMBER.search(before), after):
         # Only a bracket that holds a lone number can take an exponent, as in (1.2 ± 0.3)e-3.
-        lone = re.search(rf"\(\s*((?:\+|{_MINUS})?{_SIZE})$", before)
+        lone = re.search(rf"\(\s*({SIGN}{_SIZE})$", before)
         closing = re.match(r"\s*\)", after)
         if not (lone and closing):
             return before + after
         head, tail = before[: lone.start()], after[closing.end() :]
-        if re.match(_EXPONENT, tail) and not re.search(r"[\w.)]\s*$", head):
+        if re.match(EXPONENT, tail) and not re.search(r"[\w.)]\s*$", head):
             return head + lone[1] + tail
         return f"{head}(({lone[1]})){tail}"  # Doubled, so that it is not taken for an uncertainty.
     raise InputError(
@@ -99,7 +98,7 @@ def _stands_apart(uncertainty: re.Match[str], value: re.Match[str] | None, after
         return False
     if after.strip() == "%":
         return could_share
-    return bool(re.match(rf"\s*(?:$|\)|{_SIGN})", after)) or _is_unit(after)
+    return bool(re.match(rf"\s*(?:$|\)|{_PLUS_OR_MINUS})", after)) or _is_unit(after)
 
 
 def _size(number: re.Match[str]) -> float:

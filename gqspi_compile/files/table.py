@@ -62,9 +62,13 @@ def as_cells(values: Any) -> np.ndarray:
     return np.fromiter(cells, object, values.size).reshape(values.shape)
 
 
+def bare(cell: str) -> str:
+    return cell.strip().strip('"').strip()
+
+
 def as_text(cells: np.ndarray) -> list[str]:
     texts = cells if cells.dtype == object else cells.astype(str)
-    return [cell.strip().strip('"').strip() for cell in texts.tolist()]
+    return list(map(bare, texts.tolist()))
 
 
 @dataclass(frozen=True, eq=False)

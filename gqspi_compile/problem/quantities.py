@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError, quote
 from ..files.numbers import MAX_LENGTH, to_number
 from ..files.quantity_text import split_quantity
+from ..files.spellings import SUPERSCRIPTS
 
 _NAME = r"(?:[^\W\d]|°)+"
 _FACTOR = rf"{_NAME}(?:\s*(?:\^|\*\*)\s*-?\d(?:\.\d)?)?"
@@ -78,7 +79,7 @@ def _registry() -> Any:
 @lru_cache(maxsize=64)
 def _one(unit: str) -> Any:
     """The Pint quantity that is one of `unit`."""
-    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: f"^{power[0]}", unit)
+    text = re.sub(SUPERSCRIPTS, lambda power: f"^{power[0]}", unit)
     text = unicodedata.normalize("NFKC", text).replace("−", "-")
     if not _UNIT.fullmatch(text):
         raise InputError(f"{quote(unit)} is not a unit")

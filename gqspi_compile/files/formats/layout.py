@@ -10,6 +10,7 @@ from itertools import pairwise
 from ...errors import InputError, quote
 from ..names import is_familiar
 from ..reading import AmbiguityError
+from ..spellings import DATE, EXPONENT, FIRST_GROUP, MINUS, SIGN
 from .datasets import Request
 from .header import IsValue, Preamble, header_of
 from .lines import PADDING, is_blank, split_row
@@ -19,10 +20,10 @@ _DELIMITERS = ";\t|,"
 _NO_DELIMITERS = re.compile(r'"[^"]*"|\|\w+[>⟩]')
 """Quoted text, and a ket such as |0>."""
 _STARTS_AS_NUMBER = re.compile(r"[-+−–(\s]*([.,]?[0-9]|(nan|inf|infinity|pi|π)\b|∞)", re.IGNORECASE)
-_DATE_OR_PHRASE = re.compile(r"\d+([-/])\d+\1\d|\d+\.\d+\.(\d\d|\d{4})\b|.* .*[^\W\d_]{3}")
-_ONE_COMMA = re.compile(r"[-+−–]?[0-9]+(,[0-9]+([eE][-+−]?[0-9]+)?)?")
-_SPACED_THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?")
-_THOUSANDS = re.compile(r"[-+−–]?(0|[1-9][0-9]{0,2}(,[0-9]{3})*)")
+_DATE_OR_PHRASE = re.compile(rf"{DATE}|.* .*[^\W\d_]{{3}}")
+_ONE_COMMA = re.compile(rf"{SIGN}[0-9]+(,[0-9]+({EXPONENT})?)?")
+_SPACED_THOUSANDS = re.compile(rf"{SIGN}{FIRST_GROUP}( [0-9]{{3}})+([.,][0-9]+)?")
+_THOUSANDS = re.compile(rf"{SIGN}(0|{FIRST_GROUP}(,[0-9]{{3}})*)")
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def _is_one_column(rows: list[str], above: str, request: Request) -> bool:
     if request.is_label is not None:
         is_name = is_familiar(above) or len(above.split()) == 1
         return is_name and all(re.fullmatch(r"[01],0+", row.strip()) for row in rows)
-    firsts = [float(re.sub("[−–]", "-", cell.partition(",")[0])) for (cell,) in split]
+    firsts = [float(re.sub(MINUS, "-", cell.partition(",")[0])) for (cell,) in split]
     could_be_a_table = all("," in row for row in rows) and all(a < b for a, b in pairwise(firsts))
     if above and (is_familiar(above) or not could_be_a_table):
         return True

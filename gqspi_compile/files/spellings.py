@@ -1,0 +1,13 @@
+"""The ways in which numbers and dates are written, as parts of regular expressions."""
+
+MINUS = "[-−–]"
+SIGN = "[-+−–]?"
+SUPERSCRIPTS = "[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+EXPONENT = f"[eE]{SIGN}[0-9]+"
+FIRST_GROUP = "[1-9][0-9]{0,2}"
+"""The digits before the first separator of thousands."""
+GROUP_SPACES = " \xa0\u2009\u202f'’"
+"""The separators of thousands that cannot be decimal marks."""
+DATE = r"\d+([-/])\d+\1\d|\d+\.\d+\.(\d\d|\d{4})\b"
+TIME_OF_DAY = r"\d+:\d"
+COMPLEX = r"\(?[-+.\de ]*[\d.] ?[ij]\)?"
