@@ -10,7 +10,7 @@ from ..errors import FieldError, InputError, check_keys, quote
 from .numbers import to_number
 from .toml import TomlFile
 
-YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class Record(BaseModel):
@@ -80,6 +80,13 @@ def to_whole(value: object, low: int, high: int) -> int:
     if number != int(number):
         raise InputError(f"must be a whole number, but was {quote(value)}")
     return int(number)
+
+
+def to_yes_or_no(value: object) -> bool:
+    """True or false, also as a word, or as 1 or 0."""
+    if (word := str(value).strip().lower()) not in _YES_OR_NO:
+        raise InputError(f"must be true or false (or yes or no), but was {quote(value)}")
+    return _YES_OR_NO[word]
 
 
 def named(name: str, convert: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:

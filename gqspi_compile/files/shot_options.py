@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..errors import InputError, quote, unknown
-from .cells import DECIMAL_MARKS
 from .formats.datasets import Request
 from .numbers import to_number
 from .outcomes import BIT_ORDERS, Outcomes
@@ -117,8 +116,6 @@ class ShotOptions:
         return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, *DECIMAL_MARKS):
-            raise InputError(unknown("decimal mark", self.decimal, DECIMAL_MARKS))
         for name in ("header", "transpose", "one_below"):
             if (flag := getattr(self, name)) not in (None, True, False):
                 raise InputError(f"{name} must be True or False, but was {quote(flag)}")
@@ -144,7 +141,7 @@ class ShotOptions:
         ):
             if is_wrong:
                 raise InputError(complaint)
-        _ = self.outcomes().levels, self.selection  # They refuse what is malformed.
+        _ = self.outcomes().levels, self.request()  # They refuse what is malformed.
 
     @property
     def level(self) -> float | None:

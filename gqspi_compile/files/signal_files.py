@@ -9,15 +9,15 @@ from typing import TypeVar
 import numpy as np
 
 from ..errors import InputError, quote, unknown
-from .cells import DECIMAL_MARKS, Numbers, coded, label_of
+from .cells import Numbers, coded, label_of
 from .columns import lies_in_rows
 from .formats import contents_of
 from .formats.datasets import Request
 from .formats.header import is_default_header
 from .names import unit_in
 from .reading import AmbiguityError, Choice, Reading, faults_of
-from .schema import YES_OR_NO
-from .source import split_source
+from .schema import named, to_yes_or_no
+from .source import joined_source, split_source
 from .table import SAMPLE_ROWS, Array, Block, Table
 from .text import PathLike
 
@@ -29,7 +29,8 @@ Result = TypeVar("Result")
 _TRUTHS = {"inside": 1, "1": 1, "true": 1, "outside": 0, "0": 0, "false": 0}
 
 
-def _truth(cell: str) -> int:
+def truth_of(cell: str) -> int:
+    """1 for a label that says "inside", and 0 for one that says "outside"."""
     if label_of(cell) not in _TRUTHS:
         raise InputError(f"unknown label {quote(cell)}; use inside or outside, or 1 or 0")
     return _TRUTHS[label_of(cell)]
@@ -37,7 +38,7 @@ def _truth(cell: str) -> int:
 
 def truths_in(block: Block, array: Array) -> np.ndarray:
     """Whether each label of a column says "inside"."""
-    return coded(block.cells(array), _truth, block.place).astype(bool)
+    return coded(block.cells(array), truth_of, block.place).astype(bool)
 
 
 @dataclass(frozen=True)
@@ -83,17 +84,14 @@ def _request(options: dict[str, str], roles: Collection[str], max_bytes: int) ->
     """Takes the options that concern the format out of `options`."""
 
     def flag(key: str) -> bool | None:
-        if (word := options.pop(key, None)) is not None and word.lower() not in YES_OR_NO:
-            raise InputError(f"{key} must be yes or no, but was {quote(word)}")
-        return None if word is None else YES_OR_NO[word.lower()]
+        return named(key, to_yes_or_no, options.pop(key)) if key in options else None
 
-    if (decimal := options.pop("decimal", None)) and decimal.lower() not in DECIMAL_MARKS:
-        raise InputError(unknown("decimal mark", decimal, DECIMAL_MARKS))
+    decimal = options.pop("decimal", "").lower() or None
     return Request(
         max_bytes=max_bytes,
         dataset=options.pop("dataset", None),
         header=flag("header"),
-        decimal=decimal.lower() if decimal else None,
+        decimal=decimal,
         transpose=flag("transpose"),
         columns=tuple(value for value in options.values() if value != "none"),
         second_column="density" if "density" in roles else "label",
@@ -146,7 +144,7 @@ def read_signals(
         return given | {key: words.get(str(value), str(value)) for key, value in choice.items()}
 
     def spelled(choice: Choice) -> str:
-        return f'"{path}:{",".join(map("=".join, options(choice).items()))}"'
+        return f'"{joined_source(path, options(choice))}"'
 
     def tried(choice: Choice) -> str | None:
         with _opened(path, options(choice), roles, limit) as file:

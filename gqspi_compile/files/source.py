@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 
 from .text import PathLike
 
@@ -16,3 +17,9 @@ def split_source(source: PathLike) -> tuple[str, dict[str, str]]:
         return text, {}
     pairs = (option.partition("=") for option in _NEXT_OPTION.split(found[2]))
     return found[1], {key.strip().lower(): value.strip() for key, _, value in pairs}
+
+
+def joined_source(path: str, options: Mapping[str, object]) -> str:
+    """What `split_source` takes apart."""
+    listed = ",".join(f"{key}={value}" for key, value in options.items())
+    return f"{path}:{listed}" if options else path

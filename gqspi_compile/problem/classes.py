@@ -14,7 +14,7 @@ from ..arrays import Counts, Reals, Values
 from ..errors import InputError, quote
 from ..files.reading import Reading
 from ..files.schema import named
-from ..files.signal_files import MAX_ROWS
+from ..files.signal_files import MAX_ROWS, truth_of
 from ..files.source import split_source
 from .classes_file import read_classes
 from .file_units import read_in_units, warn_if_misnamed
@@ -24,8 +24,6 @@ from .units import PLAIN, Units
 HELD_OUT_SHARE = 0.25
 """Of 10,000 samples, this leaves an interval of about ±0.02 on the error and most rows to fit."""
 
-_LABELS = {"inside": True, "1": True, "1.0": True, "true": True}
-_LABELS |= {"outside": False, "0": False, "0.0": False, "false": False}
 _FORMS = "a file, or a mapping with values and labels, and weights if they are not samples"
 
 
@@ -155,8 +153,7 @@ def _from_mapping(given: Mapping[str, Any], units: Units) -> Classes:
     keys = set(table) - {"weights", "unit"}
     if len(table) < len(given) or keys not in ({"values", "labels"}, {"re", "im", "labels"}):
         raise InputError(f"must be {_FORMS}, but had the keys {quote(list(given))}")
-    if not isinstance(unit := table.get("unit"), str | None):
-        raise InputError(f'unit must be a text such as "nm", but was {quote(unit)}')
+    unit = table.get("unit")
     if "alpha" in given:
         warn_if_misnamed("the key 'alpha' of the classes", "alpha", None, units)
     parts = [named(key, units.parse_array, table[key], unit) for key in sorted(keys - {"labels"})]
@@ -178,11 +175,7 @@ def _truths(labels: Any) -> NDArray[np.bool_]:
         names, places = np.unique(np.asarray(labels).astype(str), return_inverse=True)
     except (TypeError, ValueError):
         raise InputError(f"labels must be a list, but was {quote(labels)}") from None
-    words = [name.strip().lower() for name in names.tolist()]
-    for word in words:
-        if word not in _LABELS:
-            raise InputError(f"unknown label {quote(word)}; use inside or outside, or 1 or 0")
-    return np.array([_LABELS[word] for word in words], bool)[places]
+    return np.array([truth_of(name) for name in names.tolist()], bool)[places]
 
 
 def _checked(values: Values, inside: NDArray[np.bool_], weights: Reals | None) -> Classes:

@@ -7,13 +7,12 @@ from typing import Any
 from ..errors import InputError, warn
 from ..files.names import plain_name
 from ..files.schema import named
-from ..files.source import split_source
+from ..files.source import joined_source, split_source
 from ..files.text import PathLike
 from .quantities import conversion
-from .units import Units
+from .units import LETTERS, Units, spelled_out
 
 _VALUE_ROLES = ("samples", "values", "beta", "re")
-_SYMBOLS = {"alpha": "α", "α": "α", "beta": "β", "β": "β"}
 _NO_UNIT = re.compile(
     r"a\.? ?u\.?|arb.*|dimensionless|unitless|none|alpha|beta|[αβ]|[^a-zµμ]*", re.IGNORECASE
 )
@@ -27,7 +26,7 @@ def warn_if_misnamed(where: str, name: str, unit: str | None, units: Units) -> N
     """
     if units.unit:
         return
-    named_as = {_SYMBOLS[word] for word in plain_name(name).split() if word in _SYMBOLS}
+    named_as = {LETTERS[word] for word in spelled_out(plain_name(name)).split() if word in LETTERS}
     if unit and not _NO_UNIT.fullmatch(unit):
         warn(
             f"{where} is in {unit}, but with no calibration its numbers are read as "
@@ -36,7 +35,7 @@ def warn_if_misnamed(where: str, name: str, unit: str | None, units: Units) -> N
     elif named_as and units.symbol not in named_as and not units.is_complex:
         other = "alpha" if units.symbol == "β" else "beta"
         warn(
-            f"{where} is read as {units.symbol}, whatever its name. If it holds {_SYMBOLS[other]}, "
+            f"{where} is read as {units.symbol}, whatever its name. If it holds {LETTERS[other]}, "
             f"compile with --units {other}, or convert it by α = −β/√2"
         )
 
@@ -50,8 +49,7 @@ def read_in_units(
     """
     path, options = split_source(source)
     stated = options.pop("unit", None)
-    others = ",".join(f"{key}={value}" for key, value in options.items())
-    found = read(f"{path}:{others}" if others else path)
+    found = read(joined_source(path, options))
     if not units.unit:
         if stated:
             raise InputError(

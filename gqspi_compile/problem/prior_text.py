@@ -91,8 +91,6 @@ def _from_text(text: str, context: Context) -> Prior:
 def _from_mapping(given: Mapping[str, Any], context: Context) -> Prior:
     table = dict(given)
     unit = table.pop("unit", None)
-    if not isinstance(unit, str | None):
-        raise InputError(f'unit must be a text such as "nm", but was {quote(unit)}')
     for key in {"samples", "beta", "values"} & set(table):
         table[key] = named(key, _real_values, table[key], unit, context)
     if "values" not in table:

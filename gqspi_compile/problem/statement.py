@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 from ..device.description import Device, to_device
 from ..errors import InputError, one_line, quote
 from ..files.numbers import to_number
-from ..files.schema import Record, any_case, real, whole, within
+from ..files.schema import Record, any_case, real, to_yes_or_no, whole, within
 from ..options import MAX_DEGREE, MAX_SEED
 from ..signals import KINDS, SignalKind, kind_of
 from . import typed
@@ -21,7 +21,7 @@ from .prior_text import Context, support_of, to_prior
 from .priors import Interval, Prior, Uniform
 from .quantities import split_unit
 from .regions import Regions, to_regions
-from .units import Units, to_calibration
+from .units import Units, spelled_out, to_calibration
 
 DEFAULT_SIGNAL = "displacement"
 DEFAULT_KICK_LIMIT = 2.0
@@ -71,7 +71,7 @@ def _units(value: Any, info: ValidationInfo) -> Any:
     if value is None:
         return implied_units(info.data)
     if isinstance(value, str):
-        value = value.strip().lower().replace("α", "alpha").replace("β", "beta")
+        value = spelled_out(value.strip().lower())
         if value == "alpha":
             _needs_amplitude(_kind(info.data))
         if value == "beta" and implied_units(info.data) != "beta":
@@ -174,7 +174,7 @@ class Statement(Record):
     """`--lambda0 ANGLE` Your own λ₀. Default 0."""
     inside: Annotated[int, whole(0, 1)] | None = None
     """`--inside 0|1` With your own angles: the bit that means "inside". Default 0."""
-    flip: Annotated[bool, PlainValidator(typed.to_yes_or_no)] = False
+    flip: Annotated[bool, PlainValidator(to_yes_or_no)] = False
     """`--flip true|false` With your own angles: whether the last rotation also swaps the outcomes.
     Default false."""
     protocol: Annotated[

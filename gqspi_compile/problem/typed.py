@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, quote
 from ..files.numbers import to_number
-from ..files.schema import YES_OR_NO, within
+from ..files.schema import within
 from ..options import MAX_DEGREE
 from .prior_text import Context
 from .priors import MAX_BETA, Interval
@@ -115,10 +115,3 @@ def to_angles(value: Any) -> tuple[float, ...]:
     if not 2 <= len(listed) <= MAX_DEGREE + 1:
         raise InputError(f"must hold from 2 to {MAX_DEGREE + 1} angles, but held {len(listed)}")
     return tuple(within(to_number(item), -MAX_ANGLE, MAX_ANGLE) for item in listed)
-
-
-def to_yes_or_no(value: Any) -> bool:
-    """True or false, also as a word, or as 1 or 0."""
-    if (word := str(value).strip().lower()) not in YES_OR_NO:
-        raise InputError(f"must be true or false, but was {quote(value)}")
-    return YES_OR_NO[word]

@@ -17,7 +17,16 @@ from ..files.numbers import to_number
 from ..signals import SignalKind
 from .quantities import check_unit, conversion, is_complex_text, is_quantity, split_unit, to_complex
 
+LETTERS = {"alpha": "α", "beta": "β"}
+"""The symbols of the signal, by their names."""
 _INTERNAL = "internal"
+
+
+def spelled_out(text: str) -> str:
+    """`text` with alpha for α and beta for β."""
+    for name, letter in LETTERS.items():
+        text = text.replace(letter, name)
+    return text
 
 
 def internal(value: Any) -> dict[str, Any]:
@@ -130,6 +139,8 @@ class Units:
 
     def parse_array(self, values: Any, unit: str | None = None) -> Values:
         """The values of a number or an array as it was given. `unit` is that of bare numbers."""
+        if not isinstance(unit, str | None):
+            raise InputError(f'unit must be a text such as "nm", but was {quote(unit)}')
         if is_quantity(values):
             values, unit = split_unit(values)
         elif isinstance(values, list | tuple) and any(map(is_quantity, values)):

@@ -16,6 +16,7 @@ from ..files.text import PathLike
 from ..plan import Plan
 from ..problem import Problem
 from ..problem.priors import Gaussian, Interval
+from ..problem.units import spelled_out
 from .arguments import checked_beta, checked_design, in_words
 from .output_files import write_together
 from .plugins import find
@@ -93,9 +94,7 @@ class Export:
 
 
 def _in_ascii(text: str) -> str:
-    for letter, spelling in (("α", "alpha"), ("β", "beta"), ("μ", "u"), ("µ", "u")):
-        text = text.replace(letter, spelling)
-    return text
+    return spelled_out(text).replace("μ", "u").replace("µ", "u")
 
 
 def _signal_text(problem: Problem, value: Any) -> str:

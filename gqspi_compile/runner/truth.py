@@ -12,16 +12,14 @@ from ..files.table import Block, Table
 from ..problem import Problem
 from ..problem.file_units import warn_if_misnamed
 from ..problem.points import is_inside, is_scored
+from ..problem.units import spelled_out
 from .shots.selected import Shots
 from .shots.selection import Key
-
-_NAMES = {"β": "beta", "α": "alpha"}
 
 
 def truth_name(problem: Problem) -> str:
     """The name by which a column says, unasked, that it holds this problem's true values."""
-    symbol = problem.signal_units.symbol
-    return "label" if problem.classes is not None else _NAMES.get(symbol, symbol)
+    return "label" if problem.classes is not None else spelled_out(problem.signal_units.symbol)
 
 
 def truth_keys(table: Table, stated: str | None, symbol: str, outcome: object) -> dict[str, Key]:

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, quote
+from ...errors import InputError, quote, unknown
+from ..cells import DECIMAL_MARKS
 from ..names import OUTCOME, PLACE, SWEPT, plain_name
 from ..reading import AmbiguityError
 from ..table import MAX_COLUMNS, Array, Table, as_text, is_unnamed
@@ -50,6 +51,10 @@ class Request:
     counts: str | None = None
     without: tuple[str, ...] = ()
     in_order: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *DECIMAL_MARKS):
+            raise InputError(unknown("decimal mark", self.decimal, DECIMAL_MARKS))
 
     def selects(self, name: str) -> bool:
         return name.lower() in map(str.lower, self.axes or ())

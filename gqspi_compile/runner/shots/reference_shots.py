@@ -15,7 +15,7 @@ from ...files.formats.datasets import Contents, matching
 from ...files.names import OUTCOME, plain_name
 from ...files.reading import AmbiguityError, Choice
 from ...files.shot_options import ShotOptions, as_flags, names_in, pair_in, within_the_shots
-from ...files.source import split_source
+from ...files.source import joined_source, split_source
 from ...files.table import Table
 from ..discriminator import best_line, fitted_clouds
 from ..references import References, stray_share
@@ -119,8 +119,7 @@ def _spelled(given: Any, stated: dict[str, str], choice: Choice) -> str:
     own = stated | {key: value for key, value in choice.items() if key in _OWN_OPTIONS}
     if own == stated or not is_path(given) or within_the_shots(given):
         return as_flags(choice)
-    options = ",".join(f"{key}={value}" for key, value in own.items())
-    return shlex.quote(f"{split_source(given)[0]}:{options}")
+    return shlex.quote(joined_source(split_source(given)[0], own))
 
 
 def _learned(counter: Counter, references: list[Counter]) -> dict[str, Any]:
