@@ -58,7 +58,8 @@ class FullModel:
 
         def run(size: int, refinement: int) -> float:
             resolution = Resolution(_LEVELS[size], _LEVELS[size], refinement)
-            return float(p_zero(circuit, conditions, resolution)(np.zeros(1))[0])
+            (ground,) = p_zero(circuit, conditions, resolution)
+            return float(ground(np.zeros(1))[0])
 
         if row in self._sizes:
             return run(self._sizes[row], 1)

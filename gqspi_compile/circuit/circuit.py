@@ -172,6 +172,11 @@ class Circuit:
         gates = [op for op in self.drawn(0.0).gates[:-1] if not isinstance(op, Decay)]
         return self.nominal().with_ops([*gates, Measure()])
 
+    def up_to_signal(self) -> "Circuit":
+        """The part that prepares the probe, and the signal, followed at once by the measurement."""
+        arrival = self.gates.index(Signal(self.signal))
+        return self.with_ops([*self.ops[: arrival + 1], self.ops[-1]])
+
     def p_inside(self, p_zero: Reals) -> Reals:
         """The chance of reporting "inside", given the chance that the qubit ends in |0⟩."""
         measure = self.ops[-1]

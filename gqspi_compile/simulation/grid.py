@@ -158,9 +158,6 @@ def photon_numbers(circuit: Circuit, betas: Reals, *, displaced: bool = False) -
 
 def state_before_signal(circuit: Circuit) -> tuple[Reals, Complexes, Coordinates]:
     """The grid, rows whose mixture is the oscillator's state as the signal arrives, the frame."""
-    arrival = circuit.elementary.index(Signal(circuit.signal))
-    walk = GridRun(
-        circuit.with_ops([*circuit.elementary[: arrival + 1], circuit.ops[-1]]), np.zeros(1)
-    )
+    walk = GridRun(circuit.up_to_signal(), np.zeros(1))
     ((state, frame),) = deque(walk.states(), maxlen=1)
     return walk.x, state.reshape(-1, len(walk.x)), frame

@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from ...arrays import Reals, Response, Values
-from ...circuit import Circuit, Measure, Signal
+from ...circuit import Circuit
 from ...errors import InputError
 from ...pulses import schedule_of
-from ...workers import one_thread, side_by_side
+from ...workers import one_thread
 from ..fock import levels_needed
 from .conditions import Conditions
 from .evolution import Resolution, p_zero
@@ -57,20 +57,17 @@ class WaveformResponse:
             conditions = replace(Conditions.of(device), miscalibration=circuit.miscalibration)
         with one_thread():
             if resolution is not None:
-                self.resolution, self._response = (
-                    resolution,
-                    p_zero(circuit, conditions, resolution),
-                )
+                self.resolution = resolution
+                (self._response,) = p_zero(circuit, conditions, resolution)
                 return
             checks = circuit.signal_kind.spanning(low, high, _CHECKS)
             coarse = first_resolution(circuit, low, high, conditions)
             self.resolution = _refined(coarse)
-            runs = [(circuit, conditions, one) for one in (self.resolution, coarse)]
-            self._response, coarser = side_by_side(p_zero, runs)
+            self._response, coarser = p_zero(circuit, conditions, self.resolution, coarse)
             previous = coarser(checks)
             while not np.abs((current := self._response(checks)) - previous).max() < TOLERANCE:
                 previous, self.resolution = current, _refined(self.resolution)
-                self._response = p_zero(circuit, conditions, self.resolution)
+                (self._response,) = p_zero(circuit, conditions, self.resolution)
 
     @property
     def cutoff(self) -> int:
@@ -115,7 +112,7 @@ def first_resolution(
             "and heating_rate"
         )
     ideal = circuit.at_gate_level().noiseless()
-    probe = ideal.with_ops([*ideal.ops[: ideal.ops.index(Signal(ideal.signal)) + 1], Measure()])
+    probe = ideal.up_to_signal()
     before = levels_needed(probe, np.zeros(1), "laboratory", tail=_TAIL, limit=MAX_CUTOFF)
     ends = circuit.signal_kind.spanning(low, high, 2)
     after = levels_needed(ideal, ends, "laboratory", tail=_TAIL, limit=MAX_CUTOFF)

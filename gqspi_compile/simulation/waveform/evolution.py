@@ -1,6 +1,7 @@
 """Carry the state forward to the signal, and the measurement back to it."""
 
 import math
+import operator
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -12,7 +13,7 @@ import numpy as np
 from ...arrays import Complexes, Response
 from ...circuit import Circuit, Probe, Turn
 from ...pulses import schedule_of
-from ...workers import stop_if_cancelled
+from ...workers import side_by_side, stop_if_cancelled
 from ..fock import probe_columns
 from ..noisy.overlap import overlaps
 from . import branches, spin
@@ -31,18 +32,36 @@ class Resolution(NamedTuple):
     refinement: int = 0
 
 
-def p_zero(circuit: Circuit, conditions: Conditions, resolution: Resolution) -> Response:
-    """Maps the signal's values to the chance that the qubit ends in |0⟩, at one resolution."""
-    steps = Steps(circuit, conditions, resolution.refinement)
-    places = spin.blocks_of(steps.qubit_levels)
-    columns = probe_columns(_probe(circuit, conditions), resolution.levels_before)
-    state = _in_zero(columns @ columns.conj().T, len(places))
-    _evolve(state, steps.before, steps, conditions, adjoint=False)
-    effect = _in_zero(np.eye(resolution.levels_after), len(places))
-    _evolve(effect, reversed(steps.after), steps, conditions, adjoint=True)
+def p_zero(circuit: Circuit, conditions: Conditions, *resolutions: Resolution) -> list[Response]:
+    """At each resolution, a map from the signal's values to the chance that the qubit ends in |0⟩.
+
+    The two sides of the signal do not depend on each other, so all of them run side by side.
+    """
+    sides: list[tuple] = []
+    for before, after, refinement in resolutions:
+        steps = Steps(circuit, conditions, refinement)
+        sides += [(_state, steps, _probe(circuit, conditions), before), (_effect, steps, after)]
+    ends = side_by_side(operator.call, sides)
+    return [
+        overlaps(circuit.signal_kind, *pair) for pair in zip(ends[::2], ends[1::2], strict=True)
+    ]
+
+
+def _state(steps: Steps, probe: Probe, cutoff: int) -> Complexes:
+    """As the signal arrives."""
+    columns = probe_columns(probe, cutoff)
+    state = _in_zero(columns @ columns.conj().T, steps.qubit_levels)
+    _evolve(state, steps.before, steps, adjoint=False)
+    return state
+
+
+def _effect(steps: Steps, cutoff: int) -> Complexes:
+    """Of finding the qubit in |0⟩, carried back to the signal."""
+    effect = _in_zero(np.eye(cutoff), steps.qubit_levels)
+    _evolve(effect, reversed(steps.after), steps, adjoint=True)
     # A block off the diagonal stands for its adjoint too, and so counts twice in a trace.
-    counts = np.array([1 + (row != column) for row, column in places])
-    return overlaps(circuit.signal_kind, state, counts[:, None, None] * effect)
+    counts = np.array([1 + (row != column) for row, column in spin.blocks_of(steps.qubit_levels)])
+    return counts[:, None, None] * effect
 
 
 def _probe(circuit: Circuit, conditions: Conditions) -> Probe:
@@ -53,17 +72,15 @@ def _probe(circuit: Circuit, conditions: Conditions) -> Probe:
     return replace(circuit.probe, turn=circuit.probe.turn + schedule.probe_turn + lag)
 
 
-def _in_zero(matrix: np.ndarray, count: int) -> Complexes:
-    blocks = np.zeros((count, *matrix.shape), complex)
+def _in_zero(matrix: np.ndarray, qubit_levels: int) -> Complexes:
+    blocks = np.zeros((len(spin.blocks_of(qubit_levels)), *matrix.shape), complex)
     blocks[0] = matrix
     return blocks
 
 
-def _evolve(
-    blocks: Complexes, order: Iterable[Step], steps: Steps, conditions: Conditions, *, adjoint: bool
-) -> None:
+def _evolve(blocks: Complexes, order: Iterable[Step], steps: Steps, *, adjoint: bool) -> None:
     """In place. With `adjoint`, each step acts as it does on an effect."""
-    cutoff, dt = blocks.shape[-1], steps.dt
+    cutoff, dt, conditions = blocks.shape[-1], steps.dt, steps.conditions
     levels, terms = np.arange(cutoff), np.array(conditions.branches)
     energies = np.array([e + levels * (f - kerr * (levels - 1)) for e, f, kerr in terms])
     spare, held = np.empty_like(blocks[0]), steps.qubit_levels
@@ -120,8 +137,7 @@ def _conjugate(
 
 def _panels(cutoff: int, width: int) -> list[tuple[slice, slice]]:
     """Runs of rows, each with the columns in which a band of this width has its elements."""
-    size = _PANEL if 2 * (width + _PANEL) < cutoff else cutoff
     return [
-        (slice(start, start + size), slice(max(0, start - width), start + size + width))
-        for start in range(0, cutoff, size)
+        (slice(start, start + _PANEL), slice(max(0, start - width), start + _PANEL + width))
+        for start in range(0, cutoff, _PANEL)
     ]

@@ -72,7 +72,7 @@ class Steps:
 
     def __init__(self, circuit: Circuit, conditions: Conditions, refinement: int) -> None:
         schedule = schedule_of(circuit)
-        self._conditions, self._refinement, self.dt = conditions, refinement, schedule.dt
+        self.conditions, self._refinement, self.dt = conditions, refinement, schedule.dt
         self.oscillator, self.qubit = conditions.drives(schedule)
         self.before: list[Step] = []
         self.after: list[Step] = []
@@ -100,8 +100,8 @@ class Steps:
     def qubit_levels(self) -> int:
         """How many of them the state can be in, between two steps."""
         qubit_steps = (step for step in self.before + self.after if isinstance(step, QubitStep))
-        leaks = self._conditions.leakage or any(step.stark is not None for step in qubit_steps)
-        return len(self._conditions.branches) if leaks else 2
+        leaks = self.conditions.leakage or any(step.stark is not None for step in qubit_steps)
+        return len(self.conditions.branches) if leaks else 2
 
     def _add_event(self, is_after: bool, event: Turn | Decay, centre: complex) -> None:
         _check_at_origin(centre, "the problem's own dephasing acts")
@@ -113,12 +113,12 @@ class Steps:
 
     def _qubit_steps(self, first: int, last: int) -> Iterator[Step]:
         """Where the oscillator's noise all but commutes with a pulse, it acts once, midway."""
-        rates, time = self._conditions.rates, (last - first) * self.dt
+        rates, time = self.conditions.rates, (last - first) * self.dt
         if rates == Decay():
             yield QubitStep((float(first), float(last)))
             return
         of_oscillator = (rates.loss + rates.heating + rates.dephasing) * time
-        commutes = of_oscillator * (self._conditions.chi * time) ** 2 < _COMMUTING
+        commutes = of_oscillator * (self.conditions.chi * time) ** 2 < _COMMUTING
         half_turns = 2 * np.abs(self.qubit[first:last]).sum() * self.dt / math.pi
         strength = (
             (rates.qubit_errors * time + of_oscillator * (not commutes)) / _WEAK_NOISE
@@ -144,7 +144,7 @@ class Steps:
 
         The qubit's turn includes the shift by the centre's photons, so that little is left over.
         """
-        conditions, pieces = self._conditions, 1 + self._refinement
+        conditions, pieces = self.conditions, 1 + self._refinement
         energies, frequencies, kerrs = np.array(conditions.branches).T
         places = np.linspace(0, len(stretch.centre) - 1, 2 * pieces * (len(stretch.centre) - 1) + 1)
         edges = np.arange(len(stretch.centre))
@@ -172,9 +172,9 @@ class Steps:
         frames = [(complex(centre[0]), 0.0), *zip(centres.tolist(), angles.tolist(), strict=True)]
         frames.append((complex(centre[-1]), 0.0))
         edges = [float(first), *(first + (last - first) * nodes).tolist(), float(last)]
-        rates = self._conditions.rates
+        rates = self.conditions.rates
         moments: Reals = np.zeros((len(nodes), 2))
-        if rates.dephasing and self._conditions.displaced_dephasing and peak:
+        if rates.dephasing and self.conditions.displaced_dephasing and peak:
             moments = rates.dephasing * time * _moments(centre, angles)
         for number, (span, ends) in enumerate(zip(pairwise(edges), pairwise(frames), strict=True)):
             yield OscillatorStep(span, ends)
@@ -184,7 +184,7 @@ class Steps:
 
     def _nodes_needed(self, sizes: Reals, time: float) -> float:
         """More for strong noise, for branches that move far apart, and for strong Kerr terms."""
-        conditions, rates = self._conditions, self._conditions.rates
+        conditions, rates = self.conditions, self.conditions.rates
         photon_time = float(np.mean((sizes + 1) ** 2)) * time
         travel = abs(conditions.chi) * float(np.mean(sizes + 1)) * time
         noise = (rates.qubit_errors + rates.loss + 2 * rates.heating) * time

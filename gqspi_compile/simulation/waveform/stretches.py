@@ -5,13 +5,15 @@ centre would give the same result in a large enough basis. A good one keeps the 
 """
 
 import cmath
+from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Complexes
-from ...circuit import CD, Op, Pulse, Schedule
+from ...circuit import CD, Decay, Op, Pulse, Schedule
 from ...device import Device
 from ...pulses.paths import classical_paths
 from .conditions import Conditions
@@ -48,6 +50,13 @@ class Stretch(NamedTuple):
 
 def stretches_of(schedule: Schedule, conditions: Conditions) -> list[Stretch]:
     """In time order. One also starts at the signal, and at each end of a gate."""
+    quiet = replace(conditions, rates=Decay(), displaced_dephasing=True, leakage=True)
+    return _stretches(schedule, quiet)
+
+
+@lru_cache(maxsize=4)
+def _stretches(schedule: Schedule, conditions: Conditions) -> list[Stretch]:
+    """Kept, as the runs of an error budget differ only in their noise, which moves no path."""
     oscillator, qubit = conditions.drives(schedule)
     is_moved, is_driven = (
         np.abs(drive) * schedule.duration > _NEGLIGIBLE_AREA for drive in (oscillator, qubit)
