@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..circuit import Circuit, Decay, Measure, Op, Timed, Turn
 from ..passes.noise import decay_per_second
-from ..problem import Problem
+from .variants import Variant, Variants
 
 _PREPARATION, _READOUT = "preparation", "readout"
 _DISPLACED = "dephasing during displacements"
@@ -40,7 +40,7 @@ def _with_only(circuit: Circuit, source: tuple[str, ...]) -> Circuit:
 
 
 def error_budget(
-    circuit: Circuit, problem: Problem, ideal: float, total: float
+    variants: Variants, ideal: float, total: float, *, is_miscalibrated: bool
 ) -> dict[str, float]:
     """The ideal error, what each source adds alone, and their interplay. The sum is `total`.
 
@@ -51,35 +51,24 @@ def error_budget(
     drives' errors add to all of the rest. A line is negative where the design was tuned to lean on
     that effect.
 
-    Args:
-        circuit: A design's `executed` circuit.
-        problem: Its problem, with a device.
-        ideal: The error with ideal gates.
-        total: The error of `circuit`.
-
-    >>> own = dict(band=(-1, 1), kappa=0.4, theta=(0.8, 0), phi=(0, 0))
-    >>> design = gq.compile(**own, device="ion-trap")
-    >>> list(error_budget(design.executed, design.problem, design.ideal_p_err, design.p_err))
-    ['ideal', 'oscillator heating', 'oscillator dephasing', 'qubit dephasing', 'readout', ...]
+    `ideal` is the error with ideal gates, and `total` that of the design as it runs.
     """
-    from .variants import Variant, variants_of  # It loads the simulators of noise.
-
-    assert problem.device is not None
-    variants, rates = variants_of(circuit, problem), decay_per_second(problem.device)
-    quiet, device = _with_only(variants.circuit, ()), circuit.pulsed_on
+    assert variants.problem.device is not None
+    rates = decay_per_second(variants.problem.device)
+    quiet, device = _with_only(variants.circuit, ()), variants.circuit.pulsed_on
     runs: dict[str, Variant] = {}
     for name, source in _SOURCES.items():
         alone, own = _with_only(variants.circuit, source), _only(rates, source)
         if alone != quiet:
-            runs[name] = Variant(alone, own, {"displaced_dephasing": False})
+            runs[name] = Variant(alone, own, displaced_dephasing=False)
         if device is not None and own.dephasing:
             runs[_DISPLACED] = Variant(alone, own)
     lines = list(runs)
     if device is not None:
         runs["quiet"] = Variant(quiet, Decay())
         if device.anharmonicity is not None:
-            runs["leaking"] = Variant(quiet, Decay(), {"leakage": True})
-            runs["kept"] = Variant(quiet, Decay(), {"leakage": False})
+            runs["leaking"] = Variant(quiet, Decay(), leakage=True)
+            runs["kept"] = Variant(quiet, Decay(), leakage=False)
     errors, budget = variants.errors("error budget", runs), {"ideal": ideal}
     base = errors.get("quiet", ideal)
     if device is not None:
@@ -89,6 +78,6 @@ def error_budget(
     budget |= {name: errors[name] - base for name in lines}
     if _DISPLACED in budget:
         budget[_DISPLACED] -= budget["oscillator dephasing"]
-    if circuit.is_miscalibrated:
+    if is_miscalibrated:
         budget["miscalibration"] = total - variants.nominal
     return budget | {"interplay": total - sum(budget.values())}

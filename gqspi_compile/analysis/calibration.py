@@ -9,7 +9,7 @@ from ..device import Device
 from ..passes import detune
 from ..passes.noise import decay_per_second, duration
 from ..printing import hertz
-from ..problem import Problem
+from .variants import Variant, Variants
 
 DRIVE_OFFSET = 0.02
 """About what one round of calibration leaves in a drive's amplitude."""
@@ -41,25 +41,12 @@ _Trial = tuple[str, str, float, str, Callable[[float], Circuit]]
 """The first four fields of a `CalibrationCost`, and the circuit at a signed offset."""
 
 
-def calibration_costs(circuit: Circuit, problem: Problem) -> tuple[CalibrationCost, ...]:
+def calibration_costs(variants: Variants, device: Device) -> tuple[CalibrationCost, ...]:
     """The cost of each drive's amplitude and frequency being off, under all of the device's noise.
 
     A small offset's cost grows as its square where the design was tuned to the device.
-
-    Args:
-        circuit: A design's `executed` circuit.
-        problem: Its problem. Without a device there are no costs.
-
-    >>> design = gq.compile(band=(-1, 1), kappa=0.4, theta=(0.8, 0), phi=(0, 0), device="ion-trap")
-    >>> [(cost.key, cost.text) for cost in calibration_costs(design.executed, design.problem)][1:3]
-    [('kick', '±2%'), ('qubit_detuning', '±200 Hz')]
     """
-    if problem.device is None:
-        return ()
-    from .variants import Variant, variants_of  # It loads the simulators of noise.
-
-    variants = variants_of(circuit, problem)
-    trials = list(_trials(variants.circuit, problem.device))
+    trials = list(_trials(variants.circuit, device))
     runs = {
         (key, sign): Variant(circuit_at(sign * offset))
         for key, _, offset, _, circuit_at in trials
@@ -74,24 +61,20 @@ def calibration_costs(circuit: Circuit, problem: Problem) -> tuple[CalibrationCo
     )
 
 
-def t2_cost(circuit: Circuit, problem: Problem) -> float | None:
+def t2_cost(variants: Variants, device: Device) -> float | None:
     """What a shorter `oscillator_t2` would add to the error of waveforms.
 
     None unless the dephasing is the small difference between 1/T₂ and what else explains it,
     and was not fitted itself.
     """
-    device = circuit.pulsed_on
-    if device is None or device.oscillator_t2 is None:
+    if not device.has_pulses or device.oscillator_t2 is None:
         return None
     if device.uncertainty is not None and "oscillator_dephasing" in device.uncertainty.keys:
         return None
     if decay_per_second(device).dephasing * device.oscillator_t2 > _SMALL_DIFFERENCE:
         return None
-    from .variants import variants_of
-
-    variants = variants_of(circuit, problem)
     shorter = device.replace(oscillator_t2=device.oscillator_t2 * (1 - T2_OFFSET))
-    return variants.error(variants.circuit, decay_per_second(shorter)) - variants.reference
+    return variants.error(Variant(variants.circuit, decay_per_second(shorter))) - variants.reference
 
 
 def _seconds(circuit: Circuit, device: Device) -> tuple[float, float]:

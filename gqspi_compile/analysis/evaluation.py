@@ -28,11 +28,12 @@ from .baselines import Baselines, baselines_of
 from .budget import error_budget
 from .calibration import CalibrationCost, calibration_costs, t2_cost
 from .held_out import HeldOut, held_out_errors, held_out_of
-from .interval import ErrorInterval, error_interval
+from .interval import ErrorInterval, error_interval, is_uncertain
 from .limits import Limits, limits_of
 from .phase_error import PhaseErrors, phase_errors_of
 from .prediction import Prediction
 from .resources import Resources, resources_of
+from .variants import Variants
 
 Status = Literal["complete", "interrupted", "moved"]
 
@@ -148,7 +149,10 @@ class Evaluation:
     @cached_property
     def error_interval(self) -> ErrorInterval | None:
         """That interval, and the figure that contributes most to it."""
-        return error_interval(self.executed_on, self.problem, self.p_err)
+        if (device := self.problem.device) is None or not is_uncertain(device):
+            return None
+        rough = Variants(self.executed, self.problem, self.nominal_p_err, rough=True)
+        return error_interval(rough, device, self.executed_on, self.p_err)
 
     @property
     def ideal_p_err(self) -> float:
@@ -233,9 +237,15 @@ class Evaluation:
         """On a device: the ideal error and each noise source's share, which sum to `p_err`."""
         if self.problem.device is None:
             return None
+        varies = self.executed.is_miscalibrated
         return MappingProxyType(
-            error_budget(self.executed, self.problem, self.ideal_p_err, self.p_err)
+            error_budget(self._variants, self.ideal_p_err, self.p_err, is_miscalibrated=varies)
         )
+
+    @cached_property
+    def _variants(self) -> Variants:
+        """Kept, as the budget and each cost would otherwise all search for the same basis."""
+        return Variants(self.executed, self.problem, self.nominal_p_err)
 
     @cached_property
     def nominal_p_err(self) -> float:
@@ -247,12 +257,14 @@ class Evaluation:
     @cached_property
     def calibration_costs(self) -> tuple[CalibrationCost, ...]:
         """On a device: what a small error in each drive's strength or frequency would add."""
-        return calibration_costs(self.executed, self.problem)
+        device = self.problem.device
+        return () if device is None else calibration_costs(self._variants, device)
 
     @cached_property
     def t2_cost(self) -> float | None:
         """What an `oscillator_t2` 10% shorter would add, if the dephasing is a small part of it."""
-        return t2_cost(self.executed, self.problem)
+        device = self.problem.device
+        return None if device is None else t2_cost(self._variants, device)
 
     @cached_property
     def limits(self) -> Limits:

@@ -15,10 +15,10 @@ from ..arrays import Reals
 from ..circuit import Circuit
 from ..device import Device
 from ..printing import CONFIDENCE, decimals_for
-from ..problem import Problem
 from ..progress import progress
 from ..pulses.figures import LIFETIMES, SHARES, figure_of, moved
 from ..workers import side_by_side
+from .variants import Variant, Variants
 
 TAIL = 1 - CONFIDENCE
 """The share of the devices whose error lies outside the interval."""
@@ -139,15 +139,14 @@ def is_uncertain(device: Device | None) -> bool:
 
 
 def error_interval(
-    executed_on: Callable[[Device], Circuit], problem: Problem, error: float
-) -> ErrorInterval | None:
-    """About the `error` of a circuit that runs as `executed_on` says. None if nothing is unsure."""
-    if (device := problem.device) is None or not is_uncertain(device):
-        return None
-    from .variants import Variants  # It loads the simulators of noise.
+    variants: Variants, device: Device, executed_on: Callable[[Device], Circuit], error: float
+) -> ErrorInterval:
+    """About the `error` of a circuit that runs as `executed_on` says, on an uncertain device."""
 
-    variants = Variants(executed_on(device), problem, rough=True)
-    changes = Changes(device, lambda one: np.array([variants.error(executed_on(one).nominal())]))
+    def error_on(other: Device) -> Reals:
+        return np.array([variants.error(Variant(executed_on(other).nominal()))])
+
+    changes = Changes(device, error_on)
     drawn = changes(changes.steps)[:, 0]
     # Where nearly every device does worse, the tails are shifted so that it holds the claim.
     below = np.clip(TAIL / 2, TAIL - np.mean(drawn >= 0), np.mean(drawn <= 0))

@@ -1,14 +1,14 @@
 """The errors of many circuits that differ a little from the one that a design runs."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from ..arrays import Response
-from ..circuit import Circuit, Decay, Measure, Signal
+from ..circuit import Circuit, Decay
 from ..passes.noise import decay_per_second
 from ..problem import Problem
 from ..problem.points import Points
@@ -18,7 +18,7 @@ from ..simulation import response_of
 from ..simulation.averages import averaged
 from ..simulation.fock import FrameName, levels_needed
 from ..simulation.noisy.response import MAX_CUTOFF, first_basis, response_in
-from ..workers import side_by_side
+from ..workers import one_thread, side_by_side
 from .prediction import Prediction
 
 if TYPE_CHECKING:
@@ -44,18 +44,14 @@ Key = TypeVar("Key")
 class Variant:
     """Waveforms ignore their gates' decay, so `rates` replace the device's own for them.
 
-    `switches` set the effects that `Conditions` names, which only waveforms have.
+    The two switches are those of `Conditions`, and only waveforms have them. With a `leakage` of
+    None, the qubit's third level is kept only if the nominal error needs it.
     """
 
     circuit: Circuit
     rates: Decay | None = None
-    switches: Mapping[str, Any] = field(default_factory=dict)
-
-
-@lru_cache(maxsize=2)
-def variants_of(executed: Circuit, problem: Problem) -> "Variants":
-    """Kept, as the budget and each cost would otherwise all search for the same basis."""
-    return Variants(executed, problem)
+    displaced_dephasing: bool = True
+    leakage: bool | None = None
 
 
 class Variants:
@@ -73,18 +69,15 @@ class Variants:
         self,
         executed: Circuit,
         problem: Problem,
+        nominal: float,
         *,
         rough: bool = False,
         span: Interval | None = None,
     ) -> None:
         self.circuit, self.problem, self._is_rough = executed.nominal(), problem, rough
-        self._prediction = Prediction(self.circuit, problem)
+        self.nominal, self._prediction = nominal, Prediction(self.circuit, problem)
         ends = (*self._prediction.span, *(span or ()))
         self._span = min(ends), max(ends)
-
-    @cached_property
-    def nominal(self) -> float:
-        return self._prediction.errors.total
 
     @cached_property
     def reference(self) -> float:
@@ -93,37 +86,45 @@ class Variants:
 
     def errors(self, label: str, variants: Mapping[Key, Variant]) -> dict[Key, float]:
         """The error of each, under a line of progress. Waveforms are simulated on all cores."""
+        settled = {key: self._settled(variant) for key, variant in variants.items()}
+        distinct = list(dict.fromkeys(settled.values()))
 
         def error(variant: Variant) -> float:
-            result = self.error(variant.circuit, variant.rates, **variant.switches)
+            result = self.error(variant)
             advance()
             return result
 
-        with progress(label, len(variants), " simulations") as advance:
+        with progress(label, len(distinct), " simulations") as advance:
             if self.circuit.pulsed_on is None:
-                return {key: error(variant) for key, variant in variants.items()}
-            _ = self._for_waveforms  # Before the threads all ask for it.
-            errors = side_by_side(error, [(variant,) for variant in variants.values()])
-            return dict(zip(variants, errors, strict=True))
+                errors = [error(variant) for variant in distinct]
+            else:
+                errors = side_by_side(error, [(variant,) for variant in distinct])
+        return {key: errors[distinct.index(variant)] for key, variant in settled.items()}
 
-    def error(self, circuit: Circuit, rates: Decay | None = None, **switches: bool) -> float:
-        """Of one `Variant`, given by its fields."""
+    def error(self, variant: Variant) -> float:
+        circuit = variant.circuit
         if circuit.pulsed_on is None and not (circuit.decays and self._basis is not None):
             return Prediction(circuit, self.problem).errors.total
-        return self.error_of(self.response(circuit, rates, **switches))
+        return self.error_of(self.response(variant))
 
-    def response(self, circuit: Circuit, rates: Decay | None = None, **switches: bool) -> Response:
+    def response(self, variant: Variant) -> Response:
         """Its chance of "inside" for the signals that reach the oscillator."""
+        circuit = variant.circuit
         if circuit.pulsed_on is not None:
-            resolution, leakage, _ = self._for_waveforms
-            switches.setdefault("leakage", leakage)
-            return self._through_waveforms(Variant(circuit, rates, switches), resolution)
+            return self._through_waveforms(self._settled(variant), self._for_waveforms[0])
         if circuit.decays and self._basis is not None:
             return self._in_basis(circuit, self._basis)
         return response_of(circuit, *self._span)
 
     def error_of(self, response: Response) -> float:
         return self._points.errors(response(self._points.values)).total
+
+    def _settled(self, variant: Variant) -> Variant:
+        """With its `leakage` decided. The first call finds the resolution, for all threads."""
+        if variant.circuit.pulsed_on is None:
+            return variant
+        _, leakage, _ = self._for_waveforms
+        return replace(variant, leakage=leakage) if variant.leakage is None else variant
 
     def _gives_nominal(self, error: float, tolerance: float) -> bool:
         tolerance = max(tolerance, self._is_rough * ROUGH_TOLERANCE * self.nominal)
@@ -156,7 +157,8 @@ class Variants:
             Conditions.of(device),
             rates=decay_per_second(device) if rates is None else rates,
             miscalibration=circuit.miscalibration,
-            **variant.switches,
+            displaced_dephasing=variant.displaced_dephasing,
+            leakage=bool(variant.leakage),
         )
 
         def simulator(shot: Circuit, low: float, high: float) -> Response:
@@ -168,11 +170,12 @@ class Variants:
     @cached_property
     def _for_waveforms(self) -> tuple["Resolution", bool, float]:
         """The quickest resolution and `leakage` that give the nominal error, and what they give."""
-        for resolution, leakage in self._waveform_trials():
-            variant = Variant(self.circuit, switches={"leakage": leakage})
-            error = self.error_of(self._through_waveforms(variant, resolution))
-            if self._gives_nominal(error, WAVEFORM_TOLERANCE):
-                break
+        with one_thread():
+            for resolution, leakage in self._waveform_trials():
+                variant = Variant(self.circuit, leakage=leakage)
+                error = self.error_of(self._through_waveforms(variant, resolution))
+                if self._gives_nominal(error, WAVEFORM_TOLERANCE):
+                    break
         return resolution, leakage, error
 
     def _waveform_trials(self) -> Iterator[tuple["Resolution", bool]]:
@@ -184,7 +187,7 @@ class Variants:
         first = waveform.first_resolution(shot, *self._span, waveform.Conditions.of(device))
         ideal, before = self.circuit.at_gate_level().noiseless(), first.levels_before
         ends, most = ideal.signal_kind.spanning(*self._span, 2), MAX_CUTOFF["laboratory"]
-        probe = ideal.with_ops([*ideal.ops[: ideal.ops.index(Signal(ideal.signal)) + 1], Measure()])
+        probe = ideal.up_to_signal()
         for tail in _ROUGH_TAILS * self._is_rough:
             fewest = [
                 _SPARE_LEVELS

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..analysis.evaluation import Evaluation
 from ..analysis.interval import Changes, is_uncertain
-from ..analysis.variants import Variants
+from ..analysis.variants import Variant, Variants
 from ..arrays import Reals
 from ..device import Device
+from ..problem.priors import Interval
 from ..runner.references import References
 from .pools import Pools
 from .quadrature import Estimate
@@ -44,8 +45,13 @@ class Agreement:
 
     @cached_property
     def variants(self) -> Variants:
+        return self.variants_over(self.pools.span)
+
+    def variants_over(self, span: Interval) -> Variants:
         design = self.design
-        return Variants(design.executed, design.problem, rough=True, span=self.pools.span)
+        return Variants(
+            design.executed, design.problem, design.nominal_p_err, rough=True, span=span
+        )
 
     def scores(self, chances: Reals) -> Reals:
         return scores_of(chances, self.pools.shots)
@@ -66,7 +72,7 @@ class Agreement:
         return min(len(of_each) * min(of_each), 1.0)
 
     def _on(self, device: Device) -> Reals:
-        response = self.variants.response(self.design.executed_on(device).nominal())
+        response = self.variants.response(Variant(self.design.executed_on(device).nominal()))
         return np.append(self.variants.error_of(response), self.pools.of(response))
 
     def _of_readout(self) -> Reals:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.variants import Variant
 from ..arrays import Reals
 from ..errors import InputError
 from ..progress import progress
@@ -139,7 +140,7 @@ class DeviceCauses:
             gain, phase = 1 + steps.pop(SIGNAL_GAIN.key, 0.0), steps.pop(SIGNAL_PHASE.key, 0.0)
             circuit = self.hardware.circuit(steps)
             response = self._agreement.variants.response(
-                with_signal_phase(circuit, phase) if phase else circuit
+                Variant(with_signal_phase(circuit, phase) if phase else circuit)
             )
             said = self._agreement.pools.of(lambda values: response(gain * values))
             warmer = steps.get("initial_excited", 0.0) * np.array([1, -1])

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..analysis.prediction import is_ideal
-from ..analysis.variants import Variants
+from ..analysis.variants import Variant
 from ..arrays import Reals, Response, Values
 from ..errors import InputError
 from ..problem.plane import Lattice
@@ -33,7 +33,7 @@ _SCAN = 200
 
 class SignalCauses:
     def __init__(self, agreement: Agreement, judge: Judge, source: Source) -> None:
-        self._design, self._pools = agreement.design, agreement.pools
+        self._agreement, self._design, self._pools = agreement, agreement.design, agreement.pools
         self._judge, self._source, self._kind = judge, source, source.problem.signal_kind
 
     def __iter__(self) -> Iterator[Suspect]:
@@ -123,8 +123,8 @@ class SignalCauses:
         design, bandwidth = self._design, self._pools.bandwidth
         response: Response = design.prediction.received
         if not is_ideal(design.executed):
-            variants = Variants(design.executed, design.problem, rough=True, span=span)
-            response = variants.response(variants.circuit)
+            variants = self._agreement.variants_over(span)
+            response = variants.response(Variant(variants.circuit))
         if not self._kind.is_complex:
             return tabulated(response, span, bandwidth)
         corners = span[1] / math.sqrt(2) * np.array([-1 - 1j, 1 + 1j])

@@ -7,8 +7,8 @@ from scipy.linalg import expm, polar
 import gqspi_compile as gq
 from gqspi_compile import passes
 from gqspi_compile.analysis.budget import error_budget
-from gqspi_compile.analysis.calibration import calibration_costs
 from gqspi_compile.analysis.prediction import Prediction
+from gqspi_compile.analysis.variants import Variants
 from gqspi_compile.circuit import CD, ECD, Circuit, Measure, Pulse, Schedule, Signal
 from gqspi_compile.simulation import response_of
 
@@ -62,7 +62,8 @@ def test_leakage_is_what_the_third_level_keeps():
     ladder = drive * np.diag([1, np.sqrt(2)], 1)
     exact = expm(-20e-9j * (ladder + ladder.T + np.diag([0, 0, -gap])))
     stays = abs(exact[0, 0]) ** 2, abs(polar(exact[:2, :2])[0][0, 0]) ** 2
-    budget = error_budget(circuit, problem, 0.0, 0.0)
+    nominal = Prediction(circuit, problem).errors.total
+    budget = error_budget(Variants(circuit, problem, nominal), 0, 0, is_miscalibrated=False)
     inside = 1 / 2.6
     assert budget["leakage"] == pytest.approx((1 - 2 * inside) * (stays[0] - stays[1]), rel=1e-3)
     assert abs(budget["leakage"]) > 1e-4
@@ -89,7 +90,7 @@ def test_miscalibration_has_its_own_line():
 def test_a_cost_is_the_worse_sign_of_a_full_simulation(device):
     design = on(device)
     circuit, problem = design.executed, design.problem
-    costs = {cost.key: cost for cost in calibration_costs(circuit, problem)}
+    costs = {cost.key: cost for cost in design.calibration_costs}
     assert list(costs) == ["rotation", "kick", "qubit_detuning", "oscillator_detuning"]
     shots = {
         "rotation": lambda by: circuit.miscalibrated(by, 0),
@@ -105,9 +106,9 @@ def test_a_cost_is_the_worse_sign_of_a_full_simulation(device):
 
 def test_no_device_has_nothing_to_calibrate_and_no_time_has_no_detuning():
     ideal = on(None)
-    assert calibration_costs(ideal.executed, ideal.problem) == ()
+    assert ideal.calibration_costs == ()
     instant = on({"entangler_time": "0 s", "rotation_time": "0 s"})
-    costs = calibration_costs(instant.executed, instant.problem)
+    costs = instant.calibration_costs
     assert [cost.key for cost in costs] == ["rotation", "kick"]
 
 

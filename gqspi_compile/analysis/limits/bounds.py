@@ -1,10 +1,12 @@
 """The limits of one design."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from ...errors import confirm
 from ...problem import Problem
+from ...workers import one_thread
 from ..baselines.blur import overlap_cost
 from ..baselines.decision import shares_of
 from ..prediction import Prediction, is_ideal
@@ -50,11 +52,15 @@ def limits_of(prediction: Prediction, probe_photons: float) -> Limits:
     if not (inside > 0 and outside > 0):
         return Limits(Limit(0.0, 0.0), Limit(0.0, 0.0))
     shares, bare = (inside, outside), prediction.circuit.noiseless()
-    return Limits(
-        _checked(prediction, lambda: _quantum(problem, shares, probe_photons)),
-        _checked(prediction, lambda: _own(problem, shares, OwnProbe(bare, problem, probe_photons))),
-        overlap_cost(problem),
-    )
+    # After waveforms the library is loaded, and idle BLAS threads would slow the next simulations.
+    with nullcontext() if bare.pulsed_on is None else one_thread():
+        return Limits(
+            _checked(prediction, lambda: _quantum(problem, shares, probe_photons)),
+            _checked(
+                prediction, lambda: _own(problem, shares, OwnProbe(bare, problem, probe_photons))
+            ),
+            overlap_cost(problem),
+        )
 
 
 def _quantum(problem: Problem, shares: tuple[float, float], photons: float) -> Limit:
