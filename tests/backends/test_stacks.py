@@ -17,7 +17,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gqspi_compile as gq
-from gqspi_backends.exporters.stacks import runtime
+from gqspi_backends.exporters.stacks import playback, runtime
 
 from stack_oracles import (
     SCALES,
@@ -172,6 +172,19 @@ def test_the_played_error_allows_for_a_squeezed_probe_and_a_stray_turn(tmp_path,
     details = gq.export(design, tmp_path / "run.py", format="qua", test_signal=[0.5])
     assert details["played_error"] == pytest.approx(design.p_err, abs=5e-5)
     assert details["test_pulse_cost"] < 3e-3
+
+
+def test_the_rough_change_of_the_error_is_that_of_a_full_simulation(design, tmp_path, monkeypatch):
+    """Off its optimum, a design's error moves in first order as its pulses are fitted."""
+    drifted, played = design.played_on(design.problem.device.replace(chi="38 kHz")), []
+    as_schedule = playback._as_schedule
+    monkeypatch.setattr(
+        playback, "_as_schedule", lambda *shot: played.append(as_schedule(*shot)) or played[0]
+    )
+    details = gq.export(drifted, tmp_path / "run.py", format="qick")
+    change = drifted.simulate_waveforms(played[0]).p_err - drifted.p_err
+    assert abs(change) > 2e-4
+    assert details["played_error"] - drifted.p_err == pytest.approx(change, rel=0.03)
 
 
 def test_a_slower_sample_is_held(ideal, tmp_path):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gqspi_compile.analysis.variants import Variant, Variants
 from gqspi_compile.arrays import Complexes
 from gqspi_compile.circuit import Schedule
 from gqspi_compile.design import Design
@@ -20,11 +21,15 @@ _STEPS = 2**15
 
 
 def played_error(design: Design, content: Content, shot: Shot) -> float:
-    """The design's error with this shot's samples in place of its own."""
-    played = _simulated(design, _as_schedule(content, shot)).p_err
-    if design.problem.dephasing is None:
-        return played
-    return design.p_err + played - _simulated(design, content.job.sequences[0]).p_err
+    """The design's error with this shot's samples in place of its own.
+
+    No bound from the samples' difference can stand in for a simulation: the rounding of each
+    displacement adds up to a hundred times what the error moves by, yet that can pass the limit of
+    an export. Only the change is simulated, which a rough basis gives to a few percent.
+    """
+    rough = Variants(design.executed, design.problem, design.nominal_p_err, rough=True)
+    played = replace(rough.circuit, schedule=_as_schedule(content, shot))
+    return design.p_err + rough.error(Variant(played)) - rough.reference
 
 
 def signal_pulse_cost(design: Design, job: Job, alpha: complex) -> float:

@@ -134,7 +134,7 @@ def _errors(design: Design, content: Content, shot: Shot) -> dict[str, float]:
     with doing("simulating what the stack plays"):
         stack, played = content.stack, played_error(design, content, shot)
     if abs(played - design.p_err) > LARGEST_CHANGE:
-        cause = f"on {stack.name} this design would err {played:.4f}, not {design.p_err:.4f}"
+        cause = f"on {stack.name} this design would err about {played:.4f}, not {design.p_err:.4f}"
         if not stack.holds_exactly(content.job.sequences[0].dt):
             raise stack.refusal(f"{cause}, once fitted to its clock", is_plan=False)
         raise InputError(
