@@ -51,6 +51,17 @@ def test_a_degree_that_the_search_chose_is_not_second_guessed():
     assert not re.search("photons|probe|--degree", line)
 
 
+def test_with_no_choice_stated_on_a_device_best_is_suggested_and_free_kicks_gain():
+    """Free kicks at the same degree are among what "best" tries, and far quicker to find."""
+    question = {"units": "alpha", "band": (0.5, 1.5), "range": (0, 3), "effort": 0.05}
+    question["device"] = GATES | {"qubit_t2": "60 us"}
+    plain = gq.compile(**question)
+    assert "Try --protocol best" in str(plain).partition("Question")[0]
+    free = gq.compile(**question, protocol="free", degree=plain.degree)
+    assert free.p_err < 0.85 * plain.p_err
+    assert "--protocol best" not in str(free)
+
+
 def test_a_device_without_a_fault_to_speak_of_gets_no_advice(free):
     assert advice(free.under(device=GATES)) is None
 
