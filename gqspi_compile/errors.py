@@ -92,6 +92,13 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def first_few(names: Iterable[str], most: int = 8, separator: str = ", ") -> str:
+    """As many names as a line can bear, and the number of the others: "a, b and 5 more"."""
+    names = list(names)
+    others = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(names[:most]) + others
+
+
 def _suggestion(name: object, known: list[str]) -> str | None:
     near = difflib.get_close_matches(str(name)[:100], known, n=1)
     return f"did you mean {near[0]!r}?" if near else None

@@ -5,6 +5,7 @@ import math
 import re
 import textwrap
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 Rows = list[tuple[str, str]]
@@ -54,20 +55,19 @@ def with_interval(value: float, low: float, high: float) -> str:
     return f"{value:.{places}f} ({CONFIDENCE:.0%} interval {low:.{places}f} to {high:.{places}f})"
 
 
+def _in_largest_unit(value: float, units: Mapping[str, float]) -> str:
+    """In the first of `units` of which the value is at least one, or else in the last."""
+    fitting = (unit for unit, size in units.items() if abs(float(f"{value:.3g}")) >= size)
+    unit = next(fitting, [*units][-1])
+    return f"{value / units[unit]:.3g} {unit}"
+
+
 def seconds(value: float) -> str:
-    """A time in the largest unit of which it is at least one."""
-    for size, unit in ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs")):
-        if float(f"{value:.3g}") >= size:
-            return f"{value / size:.3g} {unit}"
-    return f"{value / 1e-9:.3g} ns"
+    return _in_largest_unit(value, {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9})
 
 
 def hertz(value: float) -> str:
-    """A frequency in the largest unit of which it is at least one."""
-    for size, unit in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")):
-        if abs(float(f"{value:.3g}")) >= size:
-            return f"{value / size:.3g} {unit}"
-    return f"{value:.3g} Hz"
+    return _in_largest_unit(value, {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0})
 
 
 def as_table(headline: str, rows: Rows) -> str:

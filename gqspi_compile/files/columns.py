@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from ..errors import first_few
 from .cells import label_of
 from .names import PLACE, ROW_NUMBER, SETTING, TIME, plain_name
 from .outcomes import Outcomes
@@ -135,5 +136,6 @@ def lies_in_rows(table: Table) -> bool:
     return not table.names and 1 < table.height < table.width / _LEAST_ROW_RATIO
 
 
-def listed(table: Table, columns: list[Column]) -> str:
-    return ", ".join(table.handle(column.index) for column in columns[:10])
+def handles_of(table: Table, columns: list[Column]) -> str:
+    """What an option would call each, for a message."""
+    return first_few(table.handle(column.index) for column in columns)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, quote, warn
+from ..errors import InputError, first_few, quote, warn
 from .reading import Reading
 
 SAMPLE_ROWS = 4000
@@ -24,7 +24,8 @@ BLOCK_ROWS = 2**17
 """Rows read at once: few enough for the processor's cache."""
 SHORT_AXIS = 8
 """An axis no longer than this may list qubits, readouts or quadratures."""
-_MOST_LISTED = 8
+MOST_NAMES = 20
+"""Of the columns or datasets that a message offers in place of an unknown one."""
 _STACKED = "axis99"
 """The axis along which separate arrays are set side by side."""
 
@@ -332,11 +333,8 @@ class Table:
         number = re.fullmatch(r"(?:column ?)?([0-9]{1,9})", str(wanted).strip().lower())
         if number and 1 <= int(number[1]) <= self.width:
             return int(number[1]) - 1
-        names = "".join(f"{name}, " for name in self.names[:20] if name)
-        raise InputError(
-            f"has no column {quote(wanted)}; choose from {names}{'or ' * bool(names)}"
-            f"1 to {self.width}"
-        )
+        names = f"{first_few(filter(None, self.names), MOST_NAMES)}, or " if self.names else ""
+        raise InputError(f"has no column {quote(wanted)}; choose from {names}1 to {self.width}")
 
     def handle(self, index: int) -> str:
         """What to give `find` for this column."""
@@ -364,8 +362,7 @@ class Table:
             if i not in (*roles.values(), *taken) and not self.column(i).is_coordinate
             if any(self.sample[i])
         ]
-        rest = f" and {len(unused) - _MOST_LISTED:,} more" if len(unused) > _MOST_LISTED else ""
-        left = [f"not used: {', '.join(unused[:_MOST_LISTED])}{rest}"] if unused else []
+        left = [f"not used: {first_few(unused)}"] if unused else []
         return Reading(
             file=file,
             format=self.format,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..arrays import Reals, Values
 from ..errors import InputError
 from ..files import names
-from ..files.columns import columns_of, listed
+from ..files.columns import columns_of, handles_of
 from ..files.reading import AmbiguityError, Reading
 from ..files.shot_options import is_none
 from ..files.signal_files import SignalFile, read_signals, truths_in
@@ -52,7 +52,7 @@ def _class_roles(table: Table, stated: Mapping[str, str]) -> dict[str, int]:
         choices = [{"beta": "none"}, {"beta": table.handle(roles["beta"])}]
         raise AmbiguityError("has both re and im, and beta", choices)
     if signal not in ({"re", "im"}, {"beta"}) or "label" not in roles:
-        has = f"has {listed(table, columns_of(table))}" if table.names else "has no header"
+        has = f"has {handles_of(table, columns_of(table))}" if table.names else "has no header"
         raise AmbiguityError(
             f"must have the columns re, im and label, or beta and label, but {has}",
             [

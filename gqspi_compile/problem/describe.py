@@ -1,5 +1,6 @@
 """A problem's question in words and in the user's units, for summaries and pages."""
 
+from ..errors import first_few
 from ..printing import Rows
 from .statement import Statement
 
@@ -16,9 +17,8 @@ def question_rows(problem: Statement) -> Rows:
         rows = [("regions", problem.regions.describe(units))]
     else:
         bands = problem.bands[:: 1 if units.scale > 0 else -1]
-        listed = ", ".join(units.format_interval(*band) for band in bands[:_MOST_BANDS])
-        more = len(bands) - _MOST_BANDS
-        rows = [(f"bands{of_size}", listed + f" and {more} more" * (more > 0))]
+        listed = first_few((units.format_interval(*band) for band in bands), _MOST_BANDS)
+        rows = [(f"bands{of_size}", listed)]
     rows.append((f"range{of_size}", units.format_interval(*problem.support)))
     if problem.classes is None:
         rows.append((f"prior{of_size}", problem.prior.describe(units)))

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from ..errors import InputError
 from ..files import names
-from ..files.columns import Column, columns_of, listed
+from ..files.columns import Column, columns_of, handles_of
 from ..files.reading import AmbiguityError, Choice
 from ..files.shot_options import is_none
 from ..files.table import Table
@@ -45,7 +45,7 @@ def _unknown_prior(table: Table, columns: list[Column]) -> AmbiguityError:
     choices[:0] = [{"column": a, "density": b} for a, b in pairwise(numeric)][:3]
     first_row = next(table.blocks()).place(0)
     return AmbiguityError(
-        f"{first_row}: cannot tell what the columns hold ({listed(table, columns)})",
+        f"{first_row}: cannot tell what the columns hold ({handles_of(table, columns)})",
         choices or [{"column": "NAME"}],
     )
 

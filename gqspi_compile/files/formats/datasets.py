@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, quote, unknown
+from ...errors import InputError, first_few, quote, unknown
 from ..cells import DECIMAL_MARKS
 from ..names import OUTCOME, PLACE, SWEPT, plain_name
 from ..reading import AmbiguityError
-from ..table import MAX_COLUMNS, Array, Table, as_text, is_unnamed
+from ..table import MAX_COLUMNS, MOST_NAMES, Array, Table, as_text, is_unnamed
 
 MAX_DATASETS = 10_000
 MAX_UNPACKED = 512 * 1024**2
@@ -182,7 +182,7 @@ class Contents:
         """The paths that may hold the data, as against references, coordinates and remarks."""
         paths = list(self.datasets)
         if request.dataset is not None and not (paths := matching(paths, request.dataset)):
-            known = ", ".join(list(filter(None, self.datasets))[:20])
+            known = first_few(filter(None, self.datasets), MOST_NAMES)
             raise InputError(
                 f"has no dataset {quote(request.dataset)}; "
                 f"it has {known or 'none, as the file is one table'}"
@@ -245,14 +245,13 @@ class Contents:
                 raise InputError(f"{' and '.join(named)} are not of one shape")
             found = [list(named)]
         if len(found) != 1:
-            listed = ", ".join(paths[:10]) + ", …" * (len(paths) > 10)
             folders = Counter(_parent(group[0]) for group in groups)
             tables = {
                 _parent(g[0]) for g in groups if len(g) > 1 and folders[_parent(g[0])] == 1
             } - {""}
             names = (_parent(p) if _parent(p) in tables else p for p in paths)
             choices = [{"dataset": name} for name in dict.fromkeys(names)]
-            raise AmbiguityError(f"holds {len(paths):,} datasets ({listed})", choices)
+            raise AmbiguityError(f"holds {len(paths):,} datasets ({first_few(paths)})", choices)
         arrays |= {path: replace(arrays[path], name=name) for path, name in named.items()}
         return found
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Complexes, Counts, Reals
+from ...errors import first_few
 from ..phases import Phase, phase_window
 from ..priors import Gaussian, Interval
 from ..quadrature import Rule, gauss_order, joined, legendre
@@ -28,7 +29,8 @@ _LEAST_ORDER = 12
 """With that clearance, this order integrates the square root of a tangency to 1e-10."""
 _SDS_PER_RAY = 1.5
 """Panels also end where edges cross rays this far apart, to resolve a narrow phase."""
-_MOST_LISTED = 3
+_MOST_SHAPES = 3
+"""A description lists no more than fit on a line."""
 
 
 def _pair(value: complex) -> list[float]:
@@ -187,9 +189,7 @@ class Shapes(Regions):
         return [shape.to_plain() for shape in self.shapes]
 
     def describe(self, units: Units) -> str:
-        more = len(self.shapes) - _MOST_LISTED
-        listed = "; ".join(shape.describe(units) for shape in self.shapes[:_MOST_LISTED])
-        return listed + f"; and {more} more" * (more > 0)
+        return first_few((shape.describe(units) for shape in self.shapes), _MOST_SHAPES, "; ")
 
     def outlines(self) -> list[Complexes]:
         return [outline for shape in self.shapes for outline in shape.outlines()]

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ...errors import InputError
 from ...files import names
-from ...files.columns import Column, columns_of, lies_in_rows, listed
+from ...files.columns import Column, columns_of, handles_of, lies_in_rows
 from ...files.outcomes import Outcomes
 from ...files.reading import AmbiguityError, Choice
 from ...files.shot_options import ShotOptions, is_none
@@ -75,11 +75,12 @@ def check_all_shots(table: Table, taken: Sequence[int]) -> list[int]:
     return keys
 
 
-def _pick(table: Table, question: str, columns: list[Column]) -> AmbiguityError:
+def _each_column(table: Table, columns: list[Column]) -> list[Choice]:
+    """The choices that read one of these columns, or every entry."""
     choices: list[Choice] = [{table.picker: table.handle(column.index)} for column in columns]
     if not table.names and len(columns) == table.width:
         choices.insert(min(len(choices), 2), {"column": "all"})
-    return AmbiguityError(question, choices)
+    return choices
 
 
 def _as_quadratures(table: Table, columns: list[Column]) -> list[Choice]:
@@ -109,10 +110,10 @@ def _raw_column(table: Table, columns: list[Column], outcomes: Outcomes) -> Colu
     already_bits = [c for c in numeric if c.is_named(names.OUTCOME) and c.holds_bits(outcomes)]
     found = [column for column in numeric if column not in already_bits] or numeric
     if len(found) > 1:
-        error = _pick(
-            table, f"has {len(found)} columns of readings ({listed(table, found)})", found
+        raise AmbiguityError(
+            f"has {len(found)} columns of readings ({handles_of(table, found)})",
+            _each_column(table, found)[:6] + _as_quadratures(table, found),
         )
-        raise AmbiguityError(str(error), [*error.choices[:6], *_as_quadratures(table, found)])
     return found[0]
 
 
@@ -151,7 +152,8 @@ def _bit_column(table: Table, columns: list[Column], outcomes: Outcomes) -> Colu
     # A file of named arrays may hold only notes on the shots, such as the qubits' numbers.
     is_a_note = table.across is None and (data[0].is_named(names.COUNT_LIKE) or data[0].is_setting)
     if len(data) == 1 and is_a_note:
-        raise _pick(table, f"has only {table.title(data[0].index)}, which may not be shots", data)
+        question = f"has only {table.title(data[0].index)}, which may not be shots"
+        raise AmbiguityError(question, _each_column(table, data))
     if len(data) == 1:
         return data[0]
     named = [c for c in likely if c.is_named(names.OUTCOME) and c.holds_bits(outcomes)]
@@ -160,14 +162,16 @@ def _bit_column(table: Table, columns: list[Column], outcomes: Outcomes) -> Colu
     analogue = [c for c in data if _is_analogue(c) and not c.holds_bits(outcomes)]
     likely = [column for column in likely if not column.is_named(names.SWEPT)] or likely
     if len(likely) > 1:
-        error = _pick(table, f"has {len(likely)} columns of bits ({listed(table, likely)})", likely)
-        raise AmbiguityError(str(error), [*error.choices, *_as_quadratures(table, analogue)])
+        raise AmbiguityError(
+            f"has {len(likely)} columns of bits ({handles_of(table, likely)})",
+            _each_column(table, likely) + _as_quadratures(table, analogue),
+        )
     rivals = [c for c in data if c not in likely and _could_be_measured(c)]
     if likely and not _is_doubtful(likely[0], rivals):
         return likely[0]
     numeric = [column for column in rivals or data if column.is_numeric and column not in likely]
     raise AmbiguityError(
-        f"no column is certainly the outcomes ({listed(table, data)})",
+        f"no column is certainly the outcomes ({handles_of(table, data)})",
         _as_quadratures(table, analogue)
         + [{table.picker: table.handle(c.index)} for c in data if c not in numeric]
         + [{table.picker: table.handle(c.index), "threshold": "X"} for c in numeric],

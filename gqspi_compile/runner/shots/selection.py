@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, quote
+from ...errors import InputError, first_few, quote
 from ...files.cells import coded, distinct, label_of
 from ...files.formats.datasets import axis_named
 from ...files.names import PLACE, REPETITION, SWEPT, plain_name
 from ...files.numbers import to_number
 from ...files.reading import AmbiguityError, Choice
-from ...files.table import SHORT_AXIS, Array, Block, Table, as_text, is_unnamed
+from ...files.table import MOST_NAMES, SHORT_AXIS, Array, Block, Table, as_text, is_unnamed
 
 _MOST_VALUES = 6
 """A message lists this many of a column's values."""
@@ -62,10 +62,10 @@ def key_named(table: Table, name: str) -> Key:
     try:
         return Key.of_column(table, table.find(name))
     except InputError:
-        known = [*filter(None, table.names[:20]), *(Key.of_axis(table, a).name for a in table.axes)]
+        known = [*filter(None, table.names), *(Key.of_axis(table, a).name for a in table.axes)]
         raise InputError(
-            f"has no column or axis {quote(name)}; choose from {', '.join(dict.fromkeys(known))}, "
-            f"or column1 to column{table.width}"
+            f"has no column or axis {quote(name)}; choose from "
+            f"{first_few(dict.fromkeys(known), MOST_NAMES)}, or column1 to column{table.width}"
         ) from None
 
 
