@@ -23,9 +23,10 @@ from ..files.atomic import write_atomically
 from ..files.schema import Record, named, real, whole
 from ..files.text import PathLike, read_text
 from ..options import MAX_DEGREE
-from ..problem import Problem
+from ..problem import Problem, classes_file
 from ..problem.problem import stored_names_a_file
 from ..problem.rules import degree_limit
+from ..problem.statement import Kappa
 from ..progress import doing
 from ..solver.families.family import probe_of
 from . import stored_analysis, stored_figures, stored_gates, versions
@@ -37,18 +38,17 @@ Built = TypeVar("Built", bound=Evaluation)
 FORMAT = "gqspi-design"
 VERSION = versions.NEWEST
 
-MAX_BYTES = 128 * 1024 * 1024
+MAX_BYTES = classes_file.MAX_BYTES
 """Room for the largest file of classes, which a design holds in full."""
 
 _Chance = Annotated[float, real(0, 1 + 1e-9)]
 _Cost = Annotated[float, real(0, 1e7)]
-_Kappa = Annotated[float, real(1e-9, 100)]
 
 
 class _StoredAlternative(Record):
     protocol: str = Field(pattern="^[a-z-]{1,30}$")
     degree: Annotated[int, whole(1, MAX_DEGREE)]
-    kappa: _Kappa
+    kappa: Kappa
     p_err: _Chance
 
 
@@ -64,7 +64,7 @@ class _Stored(Record):
     false_alarm_rate: _Chance | None = None
     cost: _Cost | None = None
     degree: int
-    kappa: _Kappa
+    kappa: Kappa
     lower_bound: _Chance | None
     cost_bound: _Cost | None
     noise_blind_error: _Chance | None

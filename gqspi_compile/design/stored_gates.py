@@ -17,7 +17,7 @@ _OPERATIONS = ("rotate", "cd", "signal", "measure")
 _LARGEST = 1e7
 """No angle or kick that the compiler makes or accepts is near this size."""
 
-_ROUNDING = 1e-9
+_SAME_GATE = 1e-9
 """How far a gate may be from the one that the angles give."""
 
 
@@ -110,7 +110,7 @@ def _op_from_plain(plain: Any) -> Op:
 def _is_same(first: Op, second: Op) -> bool:
     if isinstance(first, Rotate) and isinstance(second, Rotate):
         pairs = zip(astuple(first), astuple(second), strict=True)
-        return all(abs(one - other) < _ROUNDING for one, other in pairs)
+        return all(abs(one - other) < _SAME_GATE for one, other in pairs)
     if isinstance(first, CD) and isinstance(second, CD):
-        return abs(first.alpha - second.alpha) < _ROUNDING
+        return abs(first.alpha - second.alpha) < _SAME_GATE
     return first == second

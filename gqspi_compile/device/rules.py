@@ -40,6 +40,8 @@ LARGEST_DETUNING = 0.05
 """In cycles a sample. A drive that is held for each sample then loses 0.4%, which is made up."""
 LEAST_ANHARMONICITY = 1e6
 """In hertz. Transmons have a hundred times this, so a smaller one has the wrong unit."""
+_ROUNDING = 1e-9
+"""A value that a change of unit has moved this share past its limit is at that limit."""
 
 
 def check(keys: Keys) -> None:
@@ -71,7 +73,7 @@ def _check_lifetimes(keys: Keys) -> None:
         )
     for part in ("oscillator", "qubit"):
         t1, t2 = keys[f"{part}_t1"], keys[f"{part}_t2"]
-        if t1 is not None and t2 is not None and t2 > 2 * t1 * (1 + 1e-9):
+        if t1 is not None and t2 is not None and t2 > 2 * t1 * (1 + _ROUNDING):
             raise FieldError(
                 f"{part}_t2",
                 f"{part}_t2 must be at most twice {part}_t1, {2 * t1:g} s, but was {t2:g} s",
@@ -130,7 +132,7 @@ def _check_pulse_sizes(keys: Keys) -> None:
                 f"{key} would pass a waveform's limit of {MAX_SAMPLES:,} samples, which is "
                 f"{MAX_SAMPLES * step:.3g} s at this sample_time",
             )
-    is_coarse = keys["rotation_time"] < LEAST_ECHO_SAMPLES * step * (1 - 1e-9)
+    is_coarse = keys["rotation_time"] < LEAST_ECHO_SAMPLES * step * (1 - _ROUNDING)
     if keys["echo"] not in ("auto", "plain") and is_coarse:
         raise FieldError(
             "echo",
@@ -139,7 +141,7 @@ def _check_pulse_sizes(keys: Keys) -> None:
         )
     longest = LARGEST_PULSE_TURN / (2 * math.pi * chi)
     for key in ("displacement_time", "rotation_time"):
-        if keys[key] < step * (1 - 1e-9):
+        if keys[key] < step * (1 - _ROUNDING):
             raise FieldError(
                 key, f"{key} must be at least sample_time, {step:g} s, but was {keys[key]:g} s"
             )
@@ -162,7 +164,7 @@ def _check_lines(keys: Keys) -> None:
         )
     largest = LARGEST_DETUNING / keys["sample_time"]
     for key in ("oscillator_detuning", "qubit_detuning"):
-        if abs(keys[key]) > largest * (1 + 1e-9):
+        if abs(keys[key]) > largest * (1 + _ROUNDING):
             raise FieldError(
                 key,
                 f"{key} must be at most {largest:g} Hz in size at this sample_time, but was "

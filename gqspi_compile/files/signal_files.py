@@ -18,11 +18,10 @@ from .names import unit_in
 from .reading import AmbiguityError, Choice, Reading, faults_of
 from .schema import named, to_yes_or_no
 from .source import joined_source, split_source
-from .table import SAMPLE_ROWS, Array, Block, Table
+from .table import MAX_FIELDS, SAMPLE_ROWS, Array, Block, Table
 from .text import PathLike
 
 MAX_ROWS = 1_000_000
-MAX_COLUMNS = 64
 
 Result = TypeVar("Result")
 
@@ -121,8 +120,8 @@ def _opened(
                 f"has {table.height} long rows, each of which could be one quantity",
                 [{"transpose": "yes"}, {"transpose": "no"}],
             )
-        if table.width > MAX_COLUMNS and table.height != 1:
-            raise InputError(f"has {table.width:,} columns, past the limit of {MAX_COLUMNS}")
+        if table.width > MAX_FIELDS and table.height != 1:
+            raise InputError(f"has {table.width:,} columns, past the limit of {MAX_FIELDS}")
         if table.stream is None and table.height > MAX_ROWS:
             raise InputError(f"has {table.height:,} rows, past the limit of {MAX_ROWS:,}")
         if table.header is False and request.header is None:

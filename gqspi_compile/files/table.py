@@ -20,6 +20,8 @@ from .reading import Reading
 SAMPLE_ROWS = 4000
 """A reading is proposed from this many rows, and then every row is checked against it."""
 MAX_COLUMNS = 5000
+MAX_FIELDS = 64
+"""Of a table whose columns are all different things, as those of a prior or of records are."""
 BLOCK_ROWS = 2**17
 """Rows read at once: few enough for the processor's cache."""
 SHORT_AXIS = 8

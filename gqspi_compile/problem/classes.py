@@ -18,7 +18,7 @@ from ..files.signal_files import MAX_ROWS, truth_of
 from ..files.source import split_source
 from .classes_file import read_classes
 from .file_units import read_in_units, warn_if_misnamed
-from .priors import MAX_BETA, Interval
+from .priors.smooth import MAX_BETA, MAX_WEIGHT, Interval
 from .units import PLAIN, Units
 
 HELD_OUT_SHARE = 0.25
@@ -187,7 +187,7 @@ def _checked(values: Values, inside: NDArray[np.bool_], weights: Reals | None) -
     if (bad := np.flatnonzero(~(np.abs(values) <= MAX_BETA))).size:
         raise InputError(f"the value in row {bad[0] + 1} is not finite, or is too large")
     if weights is not None:
-        if (bad := np.flatnonzero(~((weights >= 0) & (weights < 1e100)))).size:
+        if (bad := np.flatnonzero(~((weights >= 0) & (weights < MAX_WEIGHT)))).size:
             raise InputError(
                 f"a weight must be finite and not negative, but in row {bad[0] + 1} "
                 f"was {weights[bad[0]]:g}"

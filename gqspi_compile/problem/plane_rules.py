@@ -22,7 +22,7 @@ from .truth import mass, segments
 
 _KEPT_APART = (0, 16, 128)
 """A few far samples cost less as points of their own than the rings that would reach them."""
-_NEGLIGIBLE = 1e-14
+_LEAST_NOISE_SHARE = 1e-14
 """The corners of the noise's square are dropped below this share, which leaves a disc."""
 
 
@@ -88,7 +88,7 @@ def _blurred_sizes(rule: Rule, noise: float, bandwidth: float) -> Rule:
     shifts, shares = normal_rule(noise, bandwidth)
     check_count(len(rule[0]) * len(shifts) ** 2 / 4)
     shifts, shares = np.add.outer(1j * shifts, shifts).ravel(), np.outer(shares, shares).ravel()
-    kept = shares > _NEGLIGIBLE
+    kept = shares > _LEAST_NOISE_SHARE
     sizes, weights = np.abs(np.add.outer(rule[0], shifts[kept])), np.outer(rule[1], shares[kept])
     return _thinned((sizes.ravel(), weights.ravel()), bandwidth)
 

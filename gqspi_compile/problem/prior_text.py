@@ -141,6 +141,6 @@ def _mixed(single: SingleValues, rest: Prior, context: Context) -> Mixture:
     low, high = support_of(rest, context)
     if math.isinf(high):
         raise InputError("its rest is uniform, so it needs a range")
-    if not (low < high and rest.rule(low, high, 0.0)[1].sum() > 0):
+    if not (low < high and rest.mass(low, high) > 0):
         raise InputError("its rest has no mass in the range")
     return Mixture(single, rest, (low, high))

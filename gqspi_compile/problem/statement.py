@@ -27,6 +27,8 @@ DEFAULT_SIGNAL = "displacement"
 DEFAULT_KICK_LIMIT = 2.0
 """Where neither κ nor a device says: kicks that one gate can make, and that see |α| = 0.3."""
 
+Kappa = Annotated[float, real(1e-9, 100), real(0, math.inf, above=True)]
+
 FIELDS_IN_UNITS = (
     "range", "prior", "bands", "regions", "classes", "offset", "signal_noise", "guard",
 )  # fmt: skip
@@ -110,7 +112,7 @@ class Statement(Record):
 
     aliases: ClassVar[Mapping[str, str]] = {"band": "bands", "region": "regions"}
 
-    kappa: Annotated[float, real(1e-9, 100), real(0, math.inf, above=True)] | None = None
+    kappa: Kappa | None = None
     """`--kappa K` The kick of each gate. Chosen by the compiler when it is left out."""
     signal: Annotated[str, PlainValidator(_signal)] = DEFAULT_SIGNAL
     """`--signal KIND` displacement (default, of known phase), quadratic, squeeze, or complex (a

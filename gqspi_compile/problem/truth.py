@@ -12,7 +12,7 @@ from .phases import draw_phases
 from .priors import Interval
 from .statement import Statement
 
-_ON_EDGE = 4e-16
+_SIZE_ROUNDING = 4e-16
 """A size that rounding has moved this share away from a band's edge still lies on it."""
 _BULK_STEPS, _RESOLVING_STEPS, _BULK_ROUNDS = 2000, 50, 6
 """The bulk is sought on a grid, and again within what is found while that spans few steps."""
@@ -47,7 +47,7 @@ def is_inside(problem: Statement, values: Values) -> NDArray[np.bool_]:
     if problem.regions is not None:
         return problem.regions.contains(values)
     if problem.signal_kind.is_complex:
-        return _in_bands(problem, np.abs(values), _ON_EDGE)
+        return _in_bands(problem, np.abs(values), _SIZE_ROUNDING)
     return _in_bands(problem, values)
 
 
@@ -90,7 +90,7 @@ def segments(problem: Statement, *, guarded: bool = True) -> list[Segment]:
 
 def mass(problem: Statement, interval: Interval | None = None) -> float:
     """The prior's unnormalised mass in a closed interval, by default the support."""
-    return float(problem.prior.rule(*(interval or problem.support), 0.0)[1].sum())
+    return problem.prior.mass(*(interval or problem.support))
 
 
 def mass_below(problem: Statement, betas: Reals) -> Reals:

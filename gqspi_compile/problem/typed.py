@@ -12,14 +12,12 @@ from ..files.numbers import to_number
 from ..files.schema import within
 from ..options import MAX_DEGREE
 from .prior_text import Context
-from .priors import MAX_BETA, Interval
+from .priors.smooth import MAX_BETA, Interval, finest_width
 from .quantities import is_quantity
 
 MAX_BANDS = 1000
 MAX_ANGLE = 1e6
 """A double of this size still holds the angle to 1e-10."""
-_FINEST_SHARE = 1e-9
-"""A range narrower than this share of its ends is lost to rounding."""
 
 
 def items(value: Any, what: str) -> list[Any]:
@@ -79,7 +77,7 @@ def to_range(value: Any, context: Context) -> Interval | None:
     if value is None:
         return None
     low, high = (_within_limit(end, context) for end in to_interval(value, context))
-    if high - low < _FINEST_SHARE * max(abs(low), abs(high), 1e-3):
+    if high - low < finest_width(max(abs(low), abs(high))):
         raise InputError(f"{context.units.format_interval(low, high, 16)} is too narrow to resolve")
     return _of_sizes((low, high), context)
 

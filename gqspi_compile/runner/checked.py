@@ -12,10 +12,8 @@ from ..errors import InputError, VerificationError, confirm
 from ..problem.priors import Interval
 from .plugins import default_backend, left_out, prepare
 from .results import interval
-from .sampler import Sampler
+from .sampler import TOLERANCE, Sampler
 
-_TOLERANCE = 1e-5
-"""Above every simulator's own error, and below what ten billion shots resolve."""
 _PULSE_TOLERANCE = 1e-4
 """Waveforms are integrated to about 1e-5, in a basis that depends on the range."""
 _CONFIDENCE = 1 - 1e-9
@@ -23,7 +21,7 @@ _CONFIDENCE = 1 - 1e-9
 
 
 def _tolerance(model: Prediction) -> float:
-    return _TOLERANCE if model.circuit.pulsed_on is None else _PULSE_TOLERANCE
+    return TOLERANCE if model.circuit.pulsed_on is None else _PULSE_TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from ..circuit import Circuit
 from ..errors import InputError
 from ..problem.priors import Interval
 from ..simulation import response_of
-from .sampler import Sampler
+from .sampler import TOLERANCE, Sampler
 
 _NODES = (3, 5, 7, 11, 17, 25)
 """Sizes of the Gauss-Hermite rule to try. Each node costs the backend a circuit of its own."""
-_TOLERANCE = 3e-6
-"""Well under the 1e-5 to which a backend is checked."""
+_MIXTURE_TOLERANCE = 0.3 * TOLERANCE
+"""Well under that to which a backend is checked."""
 
 
 def _smallest_rule(circuit: Circuit, beta_range: Interval) -> Sequence[tuple[float, Circuit]]:
@@ -24,7 +24,7 @@ def _smallest_rule(circuit: Circuit, beta_range: Interval) -> Sequence[tuple[flo
     for nodes in _NODES:
         rule = circuit.miscalibrations(nodes)
         mixed = sum(weight * response_of(one, *beta_range)(checks) for weight, one in rule)
-        if np.abs(mixed - wanted).max() < _TOLERANCE:
+        if np.abs(mixed - wanted).max() < _MIXTURE_TOLERANCE:
             return rule
     raise InputError(
         f"the response changes too fast with the drives' amplitudes for {_NODES[-1]} values of "

@@ -10,6 +10,7 @@ from ..arrays import Complexes, Reals
 from ..device import Device
 from ..errors import InputError
 from ..files.atomic import write_atomically
+from ..files.formats.datasets import REFERENCES
 from ..files.text import PathLike
 
 REFERENCE_SHOTS = 5000
@@ -62,7 +63,7 @@ def write_readings(
 
     check_size(len(reads_one), shots)
     zero, one = drawn(reference_chances(device), REFERENCE_SHOTS)
-    groups = {"": drawn(reads_one, shots), "reference_0/": zero, "reference_1/": one}
+    groups = {"": drawn(reads_one, shots), f"{REFERENCES[0]}/": zero, f"{REFERENCES[1]}/": one}
     content = io.BytesIO()
     with h5py.File(content, "w") as file:
         for group, points in groups.items():

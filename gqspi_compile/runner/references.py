@@ -11,9 +11,11 @@ from ..device import Device
 from ..errors import InputError, warn
 from ..printing import Rows
 from .discriminator import Cloud, Line
+from .readings import reference_chances
 
-_BY_CHANCE = 1e-4
-_TOLERANCE = 0.002
+_UNLIKE_BY_CHANCE = 1e-4
+"""References that follow the design are said to contradict it about this often."""
+_LINE_ERROR = 0.002
 """A line learned from a few thousand shots may itself add this much error."""
 _STRAY_WIDTHS = 5.0
 """A Gaussian cloud has four shots in a million beyond this."""
@@ -88,15 +90,12 @@ class References:
         """The references start in 1 as often as any shot does, and then suffer the readout."""
         from scipy.special import bdtr
 
-        flips = (0.0, 0.0) if device is None else (device.readout_0_as_1, device.readout_1_as_0)
-        excited = 0.0 if device is None else device.initial_excited
-        unlike = []
-        for bit in (0, 1):
-            expected = (1 - excited) * flips[bit] + excited * (1 - flips[1 - bit])
+        reads_one, unlike = reference_chances(device), []
+        for bit, expected in enumerate((reads_one[0], 1 - reads_one[1])):
             wrong, shots = self.wrong[bit], self.shots[bit]
-            so_few = bdtr(wrong, shots, max(expected - _TOLERANCE, 0))
-            so_many = bdtr(shots - wrong, shots, max(1 - expected - _TOLERANCE, 0))
-            if min(so_few, so_many) < _BY_CHANCE:
+            so_few = bdtr(wrong, shots, max(expected - _LINE_ERROR, 0))
+            so_many = bdtr(shots - wrong, shots, max(1 - expected - _LINE_ERROR, 0))
+            if min(so_few, so_many) < _UNLIKE_BY_CHANCE:
                 unlike.append(
                     f"{bit} reads as {1 - bit} in {self.errors[bit]:.2%} of them, where the "
                     f"design expects {expected:.2%}"

@@ -10,6 +10,10 @@ from ..arrays import Counts, Reals, Values
 from ..circuit import Circuit
 from ..problem.priors import Interval
 
+TOLERANCE = 1e-5
+"""A backend must follow the prediction this closely: above every simulator's own error, and below
+what ten billion shots resolve."""
+
 
 class Sampler(ABC):
     """A backend: one circuit, prepared once for every β in a range, then sampled many times.

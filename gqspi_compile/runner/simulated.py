@@ -14,6 +14,7 @@ from ..options import MAX_SEED, MAX_SHOTS
 from ..problem import Problem
 from ..problem.phases import draw_phases, phase_rule
 from ..problem.points import draw, is_inside, with_noise
+from ..problem.quadrature import series_length
 from ..progress import progress
 from .arguments import checked_beta, checked_design, in_words, span_of
 from .checked import CheckedSampler, checked_sampler
@@ -24,8 +25,6 @@ __all__ = ["checked_sampler", "count_trials", "run_shots", "run_trials"]
 
 _SHOTS_PER_CALL = 1_000_000
 """Where every shot runs the same pure state, a backend draws this many at once."""
-_SPARE_HARMONICS = 24
-"""Around a circle of radius r, a response has about r·bandwidth harmonics, then a short tail."""
 
 
 def _batches(total: int, size: int, unit: str) -> Iterator[int]:
@@ -89,7 +88,7 @@ def _chance(prediction: Prediction, value: Any, fresh_phase: bool) -> float:
     """The predicted chance that a shot of this signal says "inside"."""
     if not fresh_phase:
         return float(prediction(np.array([value]))[0])
-    harmonics = int(1.2 * abs(value) * prediction.bandwidth) + _SPARE_HARMONICS
+    harmonics = series_length(abs(value) * prediction.bandwidth)
     angles, shares = phase_rule(prediction.problem.phase, harmonics)
     return float(shares @ prediction(abs(value) * np.exp(1j * angles)))
 

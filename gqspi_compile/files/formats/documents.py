@@ -19,7 +19,7 @@ import numpy as np
 from ...errors import InputError, quote
 from ..names import OUTCOME, SHOT_NUMBER, plain_name
 from ..reading import AmbiguityError
-from ..table import Array, Table
+from ..table import MAX_FIELDS, Array, Table
 from .binary import npy_from
 from .datasets import Contents, Request, by_field, check_count, check_unpacked
 
@@ -233,7 +233,7 @@ class _Search:
         return (
             all(isinstance(row, Mapping) and all(map(_is_scalar, row.values())) for row in values)
             and not self._is_counts(values[0], (*path, "0"))
-            and len({key for row in values for key in row}) <= 64
+            and len({key for row in values for key in row}) <= MAX_FIELDS
         )
 
     def _keyed(self, columns: list[Array]) -> Table:

@@ -10,7 +10,7 @@ from ...arrays import Reals
 from ...errors import InputError
 from ..quadrature import Rule, joined
 from ..units import Units
-from .smooth import Interval, Prior
+from .smooth import MAX_WEIGHT, Interval, Prior
 from .tables import Discrete, checked_column
 
 _MOST_LISTED = 6
@@ -33,7 +33,7 @@ class SingleValues(Discrete):
             raise InputError(f"there are {len(values)} values and {len(weights)} weights")
         if weights.min() < 0:
             raise InputError(f"a weight is negative: {weights.min():g}")
-        if not weights.max() > 1e-100:
+        if not weights.max() > 1 / MAX_WEIGHT:
             raise InputError("the prior has no mass: every weight is zero")
         distinct, places = np.unique(values[weights > 0], return_inverse=True)
         summed = np.bincount(places, weights[weights > 0])
@@ -71,7 +71,7 @@ class Mixture(Prior):
 
     @cached_property
     def _rest_scale(self) -> float:
-        return (1 - sum(self.single.weights)) / float(self.rest.rule(*self.span, 0.0)[1].sum())
+        return (1 - sum(self.single.weights)) / self.rest.mass(*self.span)
 
     def _within_span(self, low: float, high: float) -> Interval:
         return max(low, self.span[0]), min(high, self.span[1])
@@ -105,7 +105,7 @@ class Mixture(Prior):
         return self.single.mass_below(beta) + spread * self._rest_scale
 
     def sample(self, low: float, high: float, count: int, rng: np.random.Generator) -> Reals:
-        share = self.single.between(low, high)[1].sum() / self.rule(low, high, 0.0)[1].sum()
+        share = self.single.between(low, high)[1].sum() / self.mass(low, high)
         is_single = rng.random(count) < share
         values = self.rest.sample(*self._within_span(low, high), count, rng)
         if is_single.any():

@@ -12,16 +12,22 @@ from ...arrays import Reals
 from ...errors import InputError, quote
 from ...files.numbers import to_number
 from ...files.schema import named, within
+from ...signals.displacement import Displacement
 from ..quadrature import Rule, compressed, panels, subdivide
 from ..units import PLAIN, Units
 
-MAX_BETA = 1e12
-_SDS = 7.5
+MAX_BETA = Displacement.limit
+MAX_WEIGHT = 1e100
+"""Weights and densities are at any scale, so long as their sums and squares stay finite."""
+_SUPPORT_SDS = 7.5
 """A Gaussian is cut this many standard deviations out, which drops 6e-14 of its mass."""
-_FINEST_SHARE = 1e-9
-"""A width below this share of its distribution's mean is lost to rounding."""
 
 Interval = tuple[float, float]
+
+
+def finest_width(size: float) -> float:
+    """Among values of this size, a narrower range or distribution is lost to rounding."""
+    return 1e-9 * max(abs(size), 1e-3)
 
 
 class Prior(ABC):
@@ -49,6 +55,10 @@ class Prior(ABC):
     @abstractmethod
     def rule(self, low: float, high: float, bandwidth: float) -> Rule:
         """Nodes in [low, high], and weights that sum to the mass there."""
+
+    def mass(self, low: float, high: float) -> float:
+        """That of a closed interval."""
+        return float(self.rule(low, high, 0.0)[1].sum())
 
     @abstractmethod
     def mass_below(self, beta: Reals) -> Reals:
@@ -135,7 +145,7 @@ class Gaussian(Prior):
 
     @property
     def support(self) -> Interval:
-        return self.mean - _SDS * self.sd, self.mean + _SDS * self.sd
+        return self.mean - _SUPPORT_SDS * self.sd, self.mean + _SUPPORT_SDS * self.sd
 
     @property
     def knots(self) -> Reals:
@@ -145,10 +155,9 @@ class Gaussian(Prior):
         return np.exp(-(((values - self.mean) / self.sd) ** 2) / 2) / np.sqrt(2 * np.pi) / self.sd
 
     def rule(self, low: float, high: float, bandwidth: float) -> Rule:
-        wider = bandwidth + _SDS / self.sd
+        wider = bandwidth + _SUPPORT_SDS / self.sd
         nodes, weights = panels(subdivide(low, high, wider), wider)
-        density = np.exp(-(((nodes - self.mean) / self.sd) ** 2) / 2) / np.sqrt(2 * np.pi)
-        return compressed(nodes, weights * density / self.sd, bandwidth)
+        return compressed(nodes, weights * self.density_at(nodes), bandwidth)
 
     def mass_below(self, beta: Reals) -> Reals:
         from scipy.special import ndtr
@@ -188,7 +197,7 @@ def parse_gaussian(
         units, (mean, sd) = PLAIN, (to_number(part, kappa=kappa) for part in parts)
     else:
         mean, sd = units.parse_real(parts[0], kappa), units.parse_width(parts[1], kappa)
-    largest, finest = units.width(MAX_BETA), _FINEST_SHARE * max(abs(mean), 1e-3)
+    largest, finest = units.width(MAX_BETA), finest_width(mean)
     named("the mean", within, units.from_internal(mean), -largest, largest)
     named("the standard deviation", within, units.width(sd), 0, largest, above=True)
     named("the standard deviation", within, units.width(sd), units.width(finest), largest)

@@ -15,7 +15,7 @@ from ...files.schema import named
 from ...files.signal_files import MAX_ROWS
 from ..quadrature import Rule, compressed, panels, subdivide
 from ..units import Units
-from .smooth import MAX_BETA, Interval, Prior
+from .smooth import MAX_BETA, MAX_WEIGHT, Interval, Prior
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def checked_column(name: str, values: Any, least: int = 2) -> Reals:
         raise InputError(f"{name} must be real, but held complex numbers")
     if column.ndim != 1 or not least <= len(column) <= MAX_ROWS:
         raise InputError(f"{name} must be a list of {least} to {MAX_ROWS:,} numbers")
-    limit = 1e100 if name in ("density", "weights") else MAX_BETA
+    limit = MAX_WEIGHT if name in ("density", "weights") else MAX_BETA
     if (bad := np.flatnonzero(~(np.abs(column) <= limit))).size:
         raise PointError(f"{name} must be within ±{limit:g}, but was {column[bad[0]]}", bad[0])
     return column

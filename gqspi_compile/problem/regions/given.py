@@ -16,8 +16,8 @@ from ..quantities import is_quantity
 from ..typed import items, to_interval
 from .base import Regions
 from .edges import Edges, cross
-from .shapes import FAR, Box, Polygon, Ring, Shape, Shapes
-from .traced import MAX_CROSSINGS, MAX_RINGS, Traced, answers_of, trace
+from .shapes import FAR, Annulus, Box, Polygon, Shape, Shapes
+from .traced import MAX_CHANGES, MAX_TRACED_RINGS, Traced, answers_of, trace
 
 MAX_EDGES = 500
 """Every pair of edges is tested for a crossing, and each corner adds rings to the rule."""
@@ -37,7 +37,7 @@ def to_regions(value: Any, context: Context, prior: Prior, phase: Phase) -> Regi
         return value
     if callable(value):
         low, high = support_of(prior, context)
-        if not (low <= high < FAR and prior.rule(low, high, 0.0)[1].sum() > 0):
+        if not (low <= high < FAR and prior.mass(low, high) > 0):
             raise InputError("a function needs a range of |α|, in which the prior has mass")
         return trace(answers_of(value, context.units), prior, (low, high), phase)
     if isinstance(value, Mapping) and set(value) == {"sizes", "changes", "mismatch"}:
@@ -114,10 +114,10 @@ def _vertices(value: Any, context: Context) -> tuple[complex, ...]:
     return tuple(p for p, after in zip(points, points[1:] + points[:1], strict=True) if p != after)
 
 
-def _ring(centre: complex, inner: float, outer: float) -> Ring:
+def _ring(centre: complex, inner: float, outer: float) -> Annulus:
     if not inner < outer:
         raise InputError("is empty: its outer radius must be above its inner one, and above 0")
-    return Ring(centre, inner, outer)
+    return Annulus(centre, inner, outer)
 
 
 def _polygon(vertices: tuple[complex, ...]) -> Polygon:
@@ -163,8 +163,8 @@ def _stored_trace(table: Mapping[str, Any]) -> Traced:
         for ring in items(table["changes"], "a list for each ring")
     ]
     is_sound = (
-        1 <= len(sizes) == len(changes) <= MAX_RINGS
-        and sum(map(len, changes)) <= 2 * MAX_CROSSINGS
+        1 <= len(sizes) == len(changes) <= MAX_TRACED_RINGS
+        and sum(map(len, changes)) <= 2 * MAX_CHANGES
         and np.all(np.diff([0, *sizes, FAR]) >= 0)
         and all(np.all(np.diff([-np.pi, *ring, np.pi]) >= 0) for ring in changes)
     )

@@ -42,8 +42,8 @@ def _plain_end(end: float) -> float | str:
 
 
 @dataclass(frozen=True)
-class Ring:
-    """All that lies from `inner` to `outer` away from `centre`. A disc has no inner radius."""
+class Annulus:
+    """All that lies from `inner` to `outer` away from `centre`: a user's ring, or disc."""
 
     centre: complex
     inner: float
@@ -61,8 +61,8 @@ class Ring:
         circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
         return [self.centre + radius * circle for radius in self.edges.radii]
 
-    def scaled(self, factor: float) -> "Ring":
-        return Ring(self.centre * factor, self.inner * factor, self.outer * factor)
+    def scaled(self, factor: float) -> "Annulus":
+        return Annulus(self.centre * factor, self.inner * factor, self.outer * factor)
 
     def to_plain(self) -> dict[str, Any]:
         centre, outer = _pair(self.centre), _plain_end(self.outer)
@@ -139,7 +139,7 @@ class Box(Polygon):
         return f"a box with Re in {re} and Im in {im}"
 
 
-Shape = Ring | Polygon
+Shape = Annulus | Polygon
 
 
 @dataclass(frozen=True)

@@ -23,16 +23,17 @@ from .base import Regions
 
 Answers = Callable[[Complexes], NDArray[np.bool_]]
 
-MAX_RINGS = 1024
+MAX_TRACED_RINGS = 1024
 """With this many, a smooth edge misplaces about one signal in ten thousand."""
-MAX_CROSSINGS = 100_000
+MAX_CHANGES = 100_000
+"""Of the answer, on all the rings together. A design file holds each."""
 _FIRST_RINGS = 128
 _SCANNED_PHASES = 360
 """With the first rings, this sets the finest feature that is sure to be seen."""
 _HALVINGS = 22
 """Of the step between scanned phases, which places a crossing to 4e-9 radians."""
 _RINGS_PER_ROUND = 64
-_NEGLIGIBLE = 1e-10
+_LEAST_DOUBT = 1e-10
 """No ring is added between two that disagree on less than this share of the prior."""
 _CHECKED_SIGNALS = 100_000
 _WORRYING_MISMATCH = 1e-3
@@ -104,21 +105,23 @@ def trace(answers: Answers, prior: Prior, support: Interval, phase: Phase) -> Tr
     atoms = prior.atoms[0][(prior.atoms[0] >= low) & (prior.atoms[0] <= high)]
     sizes = np.union1d(np.linspace(low, high, _FIRST_RINGS), atoms[: _FIRST_RINGS * 2])
     rings = _scanned(answers, sizes, phase)
-    total = prior.rule(low, high, 0.0)[1].sum()
-    while len(rings) < MAX_RINGS:
+    total = prior.mass(low, high)
+    while len(rings) < MAX_TRACED_RINGS:
         sizes = np.array([ring.size for ring in rings])
         between = prior.mass_below(sizes[1:]) - prior.mass_below(np.nextafter(sizes[:-1], np.inf))
         doubts = between / total * [_disagreement(*pair, phase) for pair in pairwise(rings)]
-        doubts[np.diff(sizes) < _NEGLIGIBLE * high] = 0
-        worst = np.argsort(-doubts, kind="stable")[: min(_RINGS_PER_ROUND, MAX_RINGS - len(rings))]
-        worst = worst[doubts[worst] > _NEGLIGIBLE]
+        doubts[np.diff(sizes) < _LEAST_DOUBT * high] = 0
+        worst = np.argsort(-doubts, kind="stable")[
+            : min(_RINGS_PER_ROUND, MAX_TRACED_RINGS - len(rings))
+        ]
+        worst = worst[doubts[worst] > _LEAST_DOUBT]
         if not len(worst):
             break
         rings += _scanned(answers, (sizes[worst] + sizes[worst + 1]) / 2, phase)
         rings.sort(key=lambda ring: ring.size)
-        if sum(len(ring.changes) for ring in rings) > MAX_CROSSINGS:
+        if sum(len(ring.changes) for ring in rings) > MAX_CHANGES:
             raise InputError(
-                f"the function changes its answer past the limit of {MAX_CROSSINGS:,} times on the "
+                f"the function changes its answer past the limit of {MAX_CHANGES:,} times on the "
                 "rings that trace it; if it is random or this detailed, give classes"
             )
     traced = Traced(

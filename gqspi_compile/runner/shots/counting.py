@@ -25,7 +25,7 @@ KINDS = 4
 """A shot is counted as 0, 1, `REJECTED` or `UNHERALDED`."""
 _MOST_COMPARED = 4096
 """The outcomes are compared along an axis or a column with no more values than this."""
-_BY_CHANCE = 1e-6
+_DIFFER_BY_CHANCE = 1e-6
 """Shots of one signal are said to differ along a key no more often than this."""
 
 Grouping = Callable[[Block], np.ndarray]
@@ -175,4 +175,6 @@ def _differ(tally: Counts) -> bool:
     counts = tally[:, :2]
     expected = counts.sum(axis=1, keepdims=True) * counts.sum(axis=0) / max(counts.sum(), 1)
     ratios = np.divide(counts, expected, out=np.ones(counts.shape), where=counts > 0)
-    return bool((counts * np.log(ratios)).sum(axis=1).max() > math.log(2 * len(tally) / _BY_CHANCE))
+    return bool(
+        (counts * np.log(ratios)).sum(axis=1).max() > math.log(2 * len(tally) / _DIFFER_BY_CHANCE)
+    )
