@@ -1,7 +1,8 @@
 """A question along a line: of β, or of the size of a complex signal."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -37,9 +38,16 @@ def size_rules(problem: Statement, bandwidth: float, *, guarded: bool = True) ->
     if problem.regions is not None:
         arcs = arcs_of(problem, rounded_up(bandwidth, (0, problem.support[1])), guarded)
         return [compressed(arcs.sizes, weights, bandwidth) for weights in arcs.size_weights()]
+    return band_rules(problem, guarded, partial(problem.prior.rule, bandwidth=bandwidth))
+
+
+def band_rules(
+    problem: Statement, guarded: bool, rule_on: Callable[[float, float], Rule]
+) -> list[Rule]:
+    """The same for bands, from a rule for the prior on each interval that has one answer."""
     total, parts = mass(problem), segments(problem, guarded=guarded)
     rules = [
-        joined([problem.prior.rule(p.low, p.high, bandwidth) for p in parts if p.inside == truth])
+        joined([rule_on(part.low, part.high) for part in parts if part.inside == truth])
         for truth in (True, False)
     ]
     return [(nodes, weights / total) for nodes, weights in rules]

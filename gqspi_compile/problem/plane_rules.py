@@ -1,7 +1,17 @@
 """A question about a complex signal, on the fewest points that resolve a response.
 
 A step of descent costs in proportion to the points. Weights are [truth, point], "inside" first.
-Where the signals surround the origin, rings need a quarter to three quarters of a lattice's points.
+
+A lattice alone would be exact for every question. Each other route is there because it takes fewer
+points than that lattice, by these factors at bandwidths of 10 to 30:
+
+    bands, as sizes times phases (`product_rule`)       2 to 4, and 14 to 24 for single sizes
+    the same under noise (`_blurred_sizes`)             3 to 4
+    regions and classes about the origin (`OnRings`)    1.1 to 1.5
+    a long tail of samples (`_KEPT_APART`)              7 to 12
+
+Rings alone would take ten times the lattice's points for classes far from the origin. Arcs are
+integrated whole, as points along them take 6 to 50 times as long for a traced function.
 """
 
 import math
@@ -11,14 +21,13 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from .classes import Classes
-from .line_rules import arcs_of, rounded_up, size_rules, stacked
+from .line_rules import arcs_of, band_rules, rounded_up, size_rules, stacked
 from .plane import Axis, Lattice, OnLattice, PlaneRule, check_count
 from .priors import Interval, Uniform
-from .quadrature import Rule, compressed, gauss_order, joined, normal_rule
+from .quadrature import Rule, compressed, gauss_order, normal_rule
 from .regions.arcs import Arcs
 from .rings import OnRings, fewer_sizes, product_rule, ring_count
 from .statement import Statement
-from .truth import mass, segments
 
 _KEPT_APART = (0, 16, 128)
 """A few far samples cost less as points of their own than the rings that would reach them."""
@@ -72,15 +81,10 @@ def _thinned(rule: Rule, bandwidth: float) -> Rule:
 
 
 def _band_sizes(problem: Statement, bandwidth: float, guarded: bool) -> tuple[Reals, Reals]:
-    total, parts = mass(problem), segments(problem, guarded=guarded)
-    rules = [_thinned(problem.prior.rule(p.low, p.high, bandwidth), bandwidth) for p in parts]
-    sizes, weights = stacked(
-        [
-            joined([rule for rule, part in zip(rules, parts, strict=True) if part.inside == truth])
-            for truth in (True, False)
-        ]
-    )
-    return sizes, weights / total
+    def rule_on(low: float, high: float) -> Rule:
+        return _thinned(problem.prior.rule(low, high, bandwidth), bandwidth)
+
+    return stacked(band_rules(problem, guarded, rule_on))
 
 
 def _blurred_sizes(rule: Rule, noise: float, bandwidth: float) -> Rule:
