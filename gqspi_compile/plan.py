@@ -46,7 +46,7 @@ class Plan(Printable):
         labels: For each sequence, its settings in words.
         shots: The shots of each sequence.
         reset_time: The seconds from one readout to the next shot, as assumed in `lab_time`.
-        precision: How well the figures will be known, if the device is near to its file.
+        precision: How well its parameters will be known, if the device is near to its file.
 
     >>> plan = gq.calibrate("cavity-33khz")
     >>> round(plan.lab_time / 60)

@@ -118,9 +118,9 @@ class Device(Record):
     shortest_instruction: fields.Step | None = None
     """The shortest pulse or wait that the control stack can play."""
     uncertainty: UncertaintyField | None = None
-    """How well the figures are known: a table of `sd`, `correlation` and `undetermined`, as `gqspi
-    fit` writes it. A figure that is edited keeps its standard deviation, and one that is removed
-    loses it."""
+    """How well the parameters are known: a table of `sd`, `correlation` and `undetermined`, as
+    `gqspi fit` writes it. A parameter that is edited keeps its standard deviation, and one that is
+    removed loses it."""
 
     @suggests_keywords
     def __init__(
@@ -170,9 +170,9 @@ class Device(Record):
         arguments, known = locals(), type(self).model_fields
         super().__init__(**{key: arguments[key] for key in known if arguments[key] is not None})
         if self.uncertainty is not None:
-            self.__dict__["uncertainty"] = self.uncertainty.of_those(self._has_figure)
+            self.__dict__["uncertainty"] = self.uncertainty.of_those(self._has_parameter)
 
-    def _has_figure(self, key: str) -> bool:
+    def _has_parameter(self, key: str) -> bool:
         if key == "qubit_thermal" and self.qubit_t1 is None:
             return False
         if key in rules.ONLY_WITH_CHI and not self.has_pulses:

@@ -1,4 +1,4 @@
-"""How well a device's figures are known: standard deviations, and their correlations."""
+"""How well a device's parameters are known: standard deviations, and their correlations."""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -68,11 +68,11 @@ class Uncertainty:
         keys = tuple(key for key in FIGURES if key in sds)
         if "oscillator_t2" in sds:
             raise InputError("give the sd of oscillator_dephasing in place of oscillator_t2's")
-        _check_among(sds, FIGURES, "figure")
+        _check_among(sds, FIGURES, "parameter")
         undetermined = parts.get("undetermined", ())
         if not isinstance(undetermined, list | tuple):
             raise InputError(f"undetermined must be a list of keys, but was {quote(undetermined)}")
-        _check_among(undetermined, keys, "figure with an sd")
+        _check_among(undetermined, keys, "parameter with an sd")
         return cls(
             keys,
             tuple(named(f"sd.{key}", _sd, key, sds[key]) for key in keys),
@@ -148,10 +148,10 @@ def _sd(key: str, value: object) -> float:
 
 def _correlations(pairs: object, keys: tuple[str, ...]) -> tuple[tuple[float, ...], ...]:
     matrix, pairs = np.eye(len(keys)), _table(pairs, "tables")
-    _check_among(pairs, keys, "figure with an sd")
+    _check_among(pairs, keys, "parameter with an sd")
     for first, others in pairs.items():
         others = named(first, _table, others, "correlations by key")
-        _check_among(others, keys, "figure with an sd")
+        _check_among(others, keys, "parameter with an sd")
         for second, value in others.items():
             row, column = keys.index(first), keys.index(second)
             if matrix[row, column]:

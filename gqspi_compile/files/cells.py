@@ -12,7 +12,7 @@ from ..errors import InputError, quote
 from .numbers import to_number
 from .reading import AmbiguityError
 from .spellings import COMPLEX, EXPONENT, FIRST_GROUP, GROUP_SPACES, SIGN
-from .table import Array, Block, Table, as_text, bare
+from .table import Array, Block, Table, bare, cell_texts
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _OTHER_MARK = {".": ",", ",": "."}
@@ -63,7 +63,7 @@ def coded(
     """`convert` of each cell's text, as bytes. A fault is given its `place`."""
     firsts, codes = distinct(cells)
     found = []
-    for row, cell in zip(firsts.tolist(), as_text(cells[firsts]), strict=True):
+    for row, cell in zip(firsts.tolist(), cell_texts(cells[firsts]), strict=True):
         try:
             found.append(convert(cell))
         except AmbiguityError as error:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ..errors import first_few
 from .cells import label_of
-from .names import PLACE, ROW_NUMBER, SETTING, TIME, plain_name
+from .names import CHANNEL, ROW_NUMBER, SETTING, TIME, plain_name
 from .outcomes import Outcomes
 from .spellings import DATE, FIRST_GROUP, GROUP_SPACES, TIME_OF_DAY
 from .table import Table
@@ -81,7 +81,7 @@ class Column:
 
     @property
     def is_setting(self) -> bool:
-        return self.is_named(SETTING) or self.is_named(PLACE)
+        return self.is_named(SETTING) or self.is_named(CHANNEL)
 
     @property
     def holds_shares(self) -> bool:

@@ -38,12 +38,12 @@ REPETITION = _whole(
     rf"|event|record|round|batch|block|buffer)s?{_NUMBERED}|n|i|index"
 )
 """An axis along which one measurement is made again."""
-PLACE = _whole(
+CHANNEL = _whole(
     r"(?:(?:target |which )?(?:qubit|ion|transmon|channel|detector|mode)s?(?: name| label)?"
     rf"|reads?){_NUMBERED}"
     r"|(?:readout|measurement) (?:id|no|nr|num|number|index|idx)|quadrature"
 )
-"""Which of several things was measured."""
+"""Which qubit, ion or readout a value is of."""
 SWEPT = re.compile(
     r"\b(?:beta|alpha)s?\b|[αβ]|^(?:true |drive |signal |set )?(?:signal|displacement|amplitude|amp"
     r"|squeez\w*)s?(?: value| size| index| phase)?$|^(?:truth|true (?:value|re|im)|label|prep\w*"
@@ -82,7 +82,7 @@ CLASS_COLUMNS = {
     "weight": _whole(r"weights?"),
 }
 
-_ALL = (ROW_NUMBER, TIME, PLACE, OUTCOME, COUNT, SIGNAL, DENSITY, *CLASS_COLUMNS.values())
+_ALL = (ROW_NUMBER, TIME, CHANNEL, OUTCOME, COUNT, SIGNAL, DENSITY, *CLASS_COLUMNS.values())
 
 
 def is_familiar(name: str) -> bool:

@@ -69,7 +69,7 @@ def bare(cell: str) -> str:
     return cell.strip().strip('"').strip()
 
 
-def as_text(cells: np.ndarray) -> list[str]:
+def cell_texts(cells: np.ndarray) -> list[str]:
     texts = cells if cells.dtype == object else cells.astype(str)
     return list(map(bare, texts.tolist()))
 
@@ -290,14 +290,14 @@ class Table:
         found: list[list[str]] = [[] for _ in arrays]
         for block in self.blocks(SAMPLE_ROWS):
             for cells, array in zip(found, arrays, strict=True):
-                cells += as_text(block.cells(array)[: SAMPLE_ROWS - len(cells)])
+                cells += cell_texts(block.cells(array)[: SAMPLE_ROWS - len(cells)])
             if len(found[0]) == SAMPLE_ROWS:
                 break
         return list(map(tuple, found))
 
     def first_row(self) -> list[str]:
         cells = self.entries()
-        return as_text(next(cells.blocks(self.width)).cells(cells.arrays[0])[: self.width])
+        return cell_texts(next(cells.blocks(self.width)).cells(cells.arrays[0])[: self.width])
 
     @cached_property
     def sample(self) -> list[tuple[str, ...]]:

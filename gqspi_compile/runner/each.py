@@ -27,10 +27,10 @@ from .arguments import checked_design
 from .decision import answer, reading_fields, reading_rows
 from .references import References
 from .results import interval
+from .score import Score, true_values, truth_name
 from .shots.counting import KINDS
 from .shots.measurement import Measurement, measured
-from .shots.selection import Key
-from .truth import Score, truth_keys, truth_name
+from .shots.selection import Variable
 
 _LEAST_CONTRAST = 1e-6
 """If "inside" is said no more often than this for signals inside, the answers tell no share."""
@@ -205,8 +205,8 @@ def decide_each(
     sources = filter(is_path, (shots, *(references or ())))
     check_writable(output, (split_source(source)[0] for source in sources))
 
-    def signal(table: Table) -> dict[str, Key]:
-        return truth_keys(table, truth, symbol, dataset if column is None else column)
+    def signal(table: Table) -> dict[str, Variable]:
+        return true_values(table, truth, symbol, dataset if column is None else column)
 
     named = () if is_none(truth) else names_in(truth)
     with drafted(output) as file:

@@ -19,7 +19,7 @@ from .references import References
 from .shots.counting import Grouping, Numbering
 from .shots.measurement import measured
 from .shots.selected import Shots
-from .shots.selection import Key, key_named
+from .shots.selection import Variable, variable_named
 
 ROW_NAMES = ("alpha", "α", "beta", "β", "signal", "sequence", "alpha_re,alpha_im", "re,im")
 
@@ -43,24 +43,31 @@ class RowCounts:
     attributes: Mapping[str, Any]
 
 
-def _row_keys(by: Sequence[str], options: ShotOptions, table: Table) -> dict[str, Key]:
+def _row_variables(by: Sequence[str], options: ShotOptions, table: Table) -> dict[str, Variable]:
     """The first name that the table has. Else its first axis that could be one of rows."""
     for name in (*by, *ROW_NAMES):
         with suppress(InputError):
-            keys = [key_named(table, part) for part in names_in(name)]
-            if {key.name for key in keys} & {str(options.column), *names_in(options.iq)}:
+            variables = [variable_named(table, part) for part in names_in(name)]
+            if {variable.name for variable in variables} & {
+                str(options.column),
+                *names_in(options.iq),
+            }:
                 continue
-            return dict(zip(("rows", "their imaginary parts"), keys, strict=False))
-    settled = [key_named(table, name) for name in (*options.selection, *names_in(options.pool))]
+            return dict(zip(("rows", "their imaginary parts"), variables, strict=False))
+    settled = [
+        variable_named(table, name) for name in (*options.selection, *names_in(options.pool))
+    ]
     axes = [
-        key
+        variable
         for axis in table.axes
         if is_unnamed(axis) or not REPETITION.search(plain_name(axis))
-        if not (key := Key.of_axis(table, axis)).is_a_place
-        if not any(own.array.is_coordinate and list(own.array.axes) == [axis] for own in settled)
+        if not (variable := Variable.of_axis(table, axis)).is_a_channel
+        if not any(own.runs_along(axis) for own in settled)
     ]
     if table.named("row") is not None or (axes and not is_unnamed(axes[0].array.name)):
-        return {"rows": key_named(table, "row" if table.named("row") is not None else axes[0].name)}
+        return {
+            "rows": variable_named(table, "row" if table.named("row") is not None else axes[0].name)
+        }
     return {"rows": axes[0]} if axes else {}
 
 
@@ -84,22 +91,24 @@ def counts_by_row(source: Any, options: ShotOptions, by: Sequence[str] = ()) -> 
     of shots is one row.
     """
     named = [part for name in (*by, *ROW_NAMES) for part in names_in(name)]
-    with measured(source, options, signal=partial(_row_keys, by, options), named=named) as found:
+    with measured(
+        source, options, signal=partial(_row_variables, by, options), named=named
+    ) as found:
         shots, numbering = found.shots, Numbering()
-        keys = list(shots.signal.values())
-        is_position = bool(keys) and keys[0].column is None
-        if is_position and is_unnamed(keys[0].array.name) and _is_a_list(shots):
-            keys = []
+        variables = list(shots.signal.values())
+        is_position = bool(variables) and variables[0].column is None
+        if is_position and is_unnamed(variables[0].array.name) and _is_a_list(shots):
+            variables = []
         tally = found.counter.tally(
-            True, _grouping(shots, [k.array for k in keys], numbering) if keys else None
+            True, _grouping(shots, [k.array for k in variables], numbering) if variables else None
         )
-        own = keys[0].array if keys and not is_position else None
+        own = variables[0].array if variables and not is_position else None
         return RowCounts(
             ones=tally[:, 1],
             shots=tally[:, :2].sum(axis=1),
             dropped=tally[:, 2:].sum(axis=1),
             coordinate=None if own is None else np.array(list(numbering.values)),
-            name=None if own is None else _name_of(keys),
+            name=None if own is None else _name_of(variables),
             unit=None if own is None else unit_in(own.name) or own.unit,
             reading=found.reading(tally),
             references=found.references,
@@ -107,13 +116,17 @@ def counts_by_row(source: Any, options: ShotOptions, by: Sequence[str] = ()) -> 
         )
 
 
-def _name_of(keys: list[Key]) -> str:
+def _name_of(variables: list[Variable]) -> str:
     """`alpha` for the parts `alpha_re` and `alpha_im`, and `signal` for `re` and `im`."""
-    return keys[0].name if len(keys) == 1 else keys[0].name.rpartition("_")[0] or "signal"
+    return (
+        variables[0].name
+        if len(variables) == 1
+        else variables[0].name.rpartition("_")[0] or "signal"
+    )
 
 
 def _is_a_list(shots: Shots) -> bool:
     """Whether no axis is left for the shots of a row, once the rows have theirs."""
     rows = next(iter(shots.signal.values())).array.name
-    chosen = {key_named(shots.table, name).array.name for name in shots.options.selection}
+    chosen = {variable_named(shots.table, name).array.name for name in shots.options.selection}
     return not shots.rows.axes.keys() - {rows, *chosen}

@@ -45,7 +45,7 @@ def test_moving_a_lifetime_leaves_the_white_dephasing():
         ({"sd": {"chi": 3}}, "sd.chi must carry a unit"),
         ({"sd": {"chi": "-3 Hz"}}, "at least 0"),
         ({"sd": {"oscillator_t2": "3 us"}}, "sd of oscillator_dephasing"),
-        (TABLE | {"undetermined": ["kerr"]}, "unknown figure with an sd 'kerr'"),
+        (TABLE | {"undetermined": ["kerr"]}, "unknown parameter with an sd 'kerr'"),
         (TABLE | {"correlation": {"chi": {"qubit_t2": 2}}}, "at most"),
         (
             TABLE | {"correlation": {"chi": {"qubit_t2": 0.9, "oscillator_gain": 0.9}}},

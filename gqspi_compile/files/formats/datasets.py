@@ -12,9 +12,9 @@ import numpy as np
 
 from ...errors import InputError, first_few, quote, unknown
 from ..cells import DECIMAL_MARKS
-from ..names import OUTCOME, PLACE, SWEPT, plain_name
+from ..names import CHANNEL, OUTCOME, SWEPT, plain_name
 from ..reading import AmbiguityError
-from ..table import MAX_COLUMNS, MOST_NAMES, Array, Table, as_text, is_unnamed
+from ..table import MAX_COLUMNS, MOST_NAMES, Array, Table, cell_texts, is_unnamed
 
 MAX_DATASETS = 10_000
 MAX_UNPACKED = 512 * 1024**2
@@ -300,7 +300,7 @@ class Contents:
 def _describes(array: Array, request: Request) -> bool:
     """Whether an array beside shots may say, along one of their axes, what each one saw."""
     name = plain_name(array.name)
-    is_known = any(kind.search(name) for kind in (PLACE, SWEPT))
+    is_known = any(kind.search(name) for kind in (CHANNEL, SWEPT))
     return request.axes is not None and (is_known or request.selects(array.name))
 
 
@@ -323,7 +323,7 @@ def _in_columns(table: Table, request: Request) -> Table:
     matrix, *coordinates = table.arrays
     for own in coordinates:
         if list(own.axes) == [own.name] and own.size <= MAX_COLUMNS and request.columns:
-            labels = tuple(as_text(own.whole()))
+            labels = tuple(cell_texts(own.whole()))
             if request.columns[0].lower() in map(str.lower, labels) and not labels[0].isdecimal():
                 others = [other for other in coordinates if own.name not in other.axes]
                 return replace(table, arrays=[matrix, *others], across=own.name, labels=labels)

@@ -13,11 +13,11 @@ from ...errors import InputError
 from ...files.cells import distinct
 from ...files.names import OUTCOME_LIKE, RAW_READING, plain_name
 from ...files.outcomes import REJECTED
-from ...files.table import Block, as_text
+from ...files.table import Block, cell_texts
 from ...options import MAX_SHOTS
 from ..discriminator import Line
 from .selected import ShotBlock, Shots
-from .selection import Key, Unmixed
+from .selection import Unmixed, Variable
 
 UNHERALDED = 3
 """In place of a bit, for a shot whose earlier readout was not 0."""
@@ -26,7 +26,7 @@ KINDS = 4
 _MOST_COMPARED = 4096
 """The outcomes are compared along an axis or a column with no more values than this."""
 _DIFFER_BY_CHANCE = 1e-6
-"""Shots of one signal are said to differ along a key no more often than this."""
+"""Shots of one signal are said to differ along a variable no more often than this."""
 
 Grouping = Callable[[Block], np.ndarray]
 """Numbers, from 0, the group of each row of a block."""
@@ -42,13 +42,13 @@ class Bits(NamedTuple):
 
 @dataclass
 class Numbering:
-    """Numbers the different values of a key, in the order in which they come."""
+    """Numbers the different values of a variable, in the order in which they come."""
 
     values: dict[object, int] = field(default_factory=dict)
 
     def __call__(self, cells: np.ndarray) -> np.ndarray:
         firsts, codes = distinct(cells)
-        own = as_text(cells[firsts]) if cells.dtype == object else cells[firsts].tolist()
+        own = cell_texts(cells[firsts]) if cells.dtype == object else cells[firsts].tolist()
         known = self.values
         return np.array([known.setdefault(v if v == v else "nan", len(known)) for v in own])[codes]
 
@@ -63,7 +63,39 @@ def _added(tally: Counts, found: Bits, groups: np.ndarray | None) -> Counts:
 
 
 @dataclass
-class Counter:
+class _Comparison:
+    """The tally at each value of a variable that shots are pooled along."""
+
+    variable: Variable
+    tally: Counts
+    numbering: Numbering = field(default_factory=Numbering)
+
+    def add(self, found: Bits) -> None:
+        if len(self.numbering.values) <= _MOST_COMPARED:
+            groups = self.numbering(found.block.cells(self.variable.array))
+            self.tally = _added(self.tally, found, groups)
+
+    @property
+    def differs(self) -> bool:
+        """Whether some value's share of ones is too far from the others', by Chernoff's bound."""
+        counts = self.tally[:, :2]
+        expected = counts.sum(axis=1, keepdims=True) * counts.sum(axis=0) / max(counts.sum(), 1)
+        ratios = np.divide(counts, expected, out=np.ones(counts.shape), where=counts > 0)
+        largest = (counts * np.log(ratios)).sum(axis=1).max()
+        return bool(largest > math.log(2 * len(counts) / _DIFFER_BY_CHANCE))
+
+    @property
+    def caution(self) -> str:
+        title, name = self.variable.title, self.variable.name
+        return (
+            f"the outcomes differ along {title} by more than chance, so the pooled shots may not "
+            f"be of one signal; give --select {name}=VALUE to keep some, or --pool {name} if they "
+            "are"
+        )
+
+
+@dataclass
+class ShotCounter:
     """Shots, with the `line` for raw ones and the earlier readout that is their `herald`."""
 
     shots: Shots
@@ -108,51 +140,44 @@ class Counter:
     ) -> Iterator[tuple[Bits, np.ndarray | None]]:
         """The blocks, of one qubit, and their rows' groups. A group may have to be `one_signal`."""
         table = self.shots.rows
-        checks = [Unmixed(table, k) for k in self.shots.apart if one_signal or k.is_a_place]
+        checks = [Unmixed(table, v) for v in self.shots.apart if one_signal or v.is_a_channel]
         for found in self.blocks(in_order):
             groups = None if group is None else group(found.block)
             for check in checks:
-                check.check(found.block, None if check.key.is_a_place else groups)
+                check.check(found.block, None if check.variable.is_a_channel else groups)
             yield found, groups
 
     def tallies(self, one_signal: bool = True, group: Grouping | None = None) -> Iterator[Counts]:
         """The tally so far, after each block."""
         tally = np.zeros((0, KINDS), np.int64)
-        keys = self._compared() if one_signal and group is None else []
-        compared = [(key, Numbering(), [tally]) for key in keys]
+        variables = self._compared() if one_signal and group is None else []
+        compared = [_Comparison(variable, tally) for variable in variables]
         for found, groups in self.checked(one_signal, group):
             tally = _added(tally, found, groups)
             if tally.sum() > MAX_SHOTS:
                 raise InputError(f"holds {tally.sum():,} shots, past the limit of {MAX_SHOTS:,}")
-            for key, numbering, own in compared:
-                if len(numbering.values) <= _MOST_COMPARED:
-                    own[0] = _added(own[0], found, numbering(found.block.cells(key.array)))
+            for comparison in compared:
+                comparison.add(found)
             yield tally
-        for key, _, own in compared:
-            if _differ(own[0]):
-                self.shots.table.cautions.append(
-                    f"the outcomes differ along {key.title} by more than chance, so the pooled "
-                    f"shots may not be of one signal; give --select {key.name}=VALUE to keep "
-                    f"some, or --pool {key.name} if they are"
-                )
+        self.shots.table.cautions += [own.caution for own in compared if own.differs]
 
     def tally(self, one_signal: bool = True, group: Grouping | None = None) -> Counts:
         """The zeros, ones, rejected and unheralded shots: a row for each group, or one for all."""
         return deque(self.tallies(one_signal, group), 1)[0]
 
-    def _compared(self) -> list[Key]:
+    def _compared(self) -> list[Variable]:
         """The pooled axes, and the named settings that are no record of the outcome itself."""
         shots = self.shots
         settings = [
-            Key.of_column(shots.table, n)
+            Variable.of_column(shots.table, n)
             for n, values in shots.settings.items()
             if shots.table.name(n) and 2 * len(values) <= len(shots.table.sample[n])
         ]
-        return [key for key in shots.pooled if key.array.size <= _MOST_COMPARED] + [
-            key
-            for key in settings
-            if not any(kind.search(plain_name(key.name)) for kind in (RAW_READING, OUTCOME_LIKE))
-            and not any(key.array.axes.keys() == own.array.axes.keys() for own in shots.pooled)
+        return [own for own in shots.pooled if own.array.size <= _MOST_COMPARED] + [
+            own
+            for own in settings
+            if not any(kind.search(plain_name(own.name)) for kind in (RAW_READING, OUTCOME_LIKE))
+            and not any(own.array.axes.keys() == axis.array.axes.keys() for axis in shots.pooled)
         ]
 
     def points(self, most: int) -> Reals:
@@ -168,13 +193,3 @@ class Counter:
                 break
         whole = np.concatenate(parts)
         return whole[:: math.ceil(len(whole) / most) or 1]
-
-
-def _differ(tally: Counts) -> bool:
-    """Whether some group's share of ones is too far from the others', by Chernoff's bound."""
-    counts = tally[:, :2]
-    expected = counts.sum(axis=1, keepdims=True) * counts.sum(axis=0) / max(counts.sum(), 1)
-    ratios = np.divide(counts, expected, out=np.ones(counts.shape), where=counts > 0)
-    return bool(
-        (counts * np.log(ratios)).sum(axis=1).max() > math.log(2 * len(tally) / _DIFFER_BY_CHANCE)
-    )

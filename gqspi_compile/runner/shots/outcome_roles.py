@@ -56,15 +56,15 @@ def is_all_shots(
 
 
 def check_all_shots(table: Table, taken: Sequence[int]) -> list[int]:
-    """Refuse an index among columns that are all said to be shots. Returns the rows' keys."""
-    keys = []
+    """Refuse an index among columns that are all said to be shots. Returns the variables."""
+    variables = []
     for index, name in enumerate(map(names.plain_name, table.names)):
         if index in taken or table.column(index).is_coordinate or table.width == 1:
             continue
         if table.across and not table.labels:
             break
-        if names.PLACE.search(name) or names.SWEPT.search(name):
-            keys.append(index)
+        if names.CHANNEL.search(name) or names.SWEPT.search(name):
+            variables.append(index)
         elif index < SHORT_AXIS or names.TIME.search(name):
             own = Column(index, name, table.first_cells([table.column(index)])[0])
             if own.is_time or (own.is_named(names.ROW_NUMBER) and own.numbers_rows):
@@ -72,7 +72,7 @@ def check_all_shots(table: Table, taken: Sequence[int]) -> list[int]:
                     f"{table.title(index)} is a row's number or time, so not every entry is a "
                     f"shot; give --pool column{index + 1}, or save the table without it"
                 )
-    return keys
+    return variables
 
 
 def _each_column(table: Table, columns: list[Column]) -> list[Choice]:
@@ -133,7 +133,7 @@ def _could_be_outcomes(column: Column, outcomes: Outcomes) -> bool:
 
 def _rivals_the_named(column: Column, outcomes: Outcomes) -> bool:
     """Whether a column could be the outcomes, though another is plainly named as them."""
-    if column.is_named(names.ROW_NUMBER) or column.is_named(names.PLACE):
+    if column.is_named(names.ROW_NUMBER) or column.is_named(names.CHANNEL):
         return False
     if column.is_setting and column.is_constant:
         return False

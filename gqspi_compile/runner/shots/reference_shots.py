@@ -19,10 +19,10 @@ from ...files.source import joined_source, split_source
 from ...files.table import Table
 from ..discriminator import best_line, fitted_clouds
 from ..references import References, stray_share
-from .counting import Counter
+from .counting import ShotCounter
 from .heralds import counter_of
 from .selected import Shots, table_in
-from .selection import is_empty, key_named, selected
+from .selection import is_empty, rows_where, variable_named
 
 _MOST_LEARNED = 20_000
 """More shots of a reference than this lower the line's error by less than 1e-4."""
@@ -40,7 +40,7 @@ class _Reader:
     contents: Contents
     stack: ExitStack
 
-    def counter(self, given: Any, bit: int) -> Counter:
+    def counter(self, given: Any, bit: int) -> ShotCounter:
         pair = within_the_shots(given)
         path, stated = split_source(given) if is_path(given) and not pair else (given, {})
         try:
@@ -81,7 +81,7 @@ class _Reader:
 
         def has(name: str) -> bool:
             with suppress(InputError):
-                key_named(table, name)
+                variable_named(table, name)
                 return is_alike or table.named(name) is not None or not name[-1].isdecimal()
             return False
 
@@ -91,12 +91,12 @@ class _Reader:
                 return is_a_word or all(table.find(name) >= 0 for name in names_in(option))
             return False
 
-        rows = table if pair is None else selected(table, key_named(table, pair[0]), pair[1])
+        rows = table if pair is None else rows_where(table, variable_named(table, pair[0]), pair[1])
         select = {}
         for name in filter(has, options.selection):
-            key, value = key_named(table, name), options.selection[name]
+            variable, value = variable_named(table, name), options.selection[name]
             # References are of the shots' qubit, but need not share their signal.
-            if key.is_a_place or not is_empty(selected(rows, key, value)):
+            if variable.is_a_channel or not is_empty(rows_where(rows, variable, value)):
                 select[name] = value
         herald = pair_in(options.herald)
         has_herald = has(herald[0]) if herald else has_columns(options.herald)
@@ -122,7 +122,7 @@ def _spelled(given: Any, stated: dict[str, str], choice: Choice) -> str:
     return shlex.quote(joined_source(split_source(given)[0], own))
 
 
-def _learned(counter: Counter, references: list[Counter]) -> dict[str, Any]:
+def _learned(counter: ShotCounter, references: list[ShotCounter]) -> dict[str, Any]:
     """Gives `counter` its line, unless a threshold is stated. Returns what the clouds show."""
     zero, one = (own.points(_MOST_LEARNED) for own in references)
     shots = counter.points(_MOST_DRAWN)
@@ -145,7 +145,11 @@ def _learned(counter: Counter, references: list[Counter]) -> dict[str, Any]:
 
 
 def references_of(
-    counter: Counter, given: list[Any], options: ShotOptions, contents: Contents, stack: ExitStack
+    counter: ShotCounter,
+    given: list[Any],
+    options: ShotOptions,
+    contents: Contents,
+    stack: ExitStack,
 ) -> References | None:
     """None if the file's own references are raw readings, and its shots already bits."""
     reader = _Reader(options, counter.shots, contents, stack)

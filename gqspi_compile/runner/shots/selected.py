@@ -16,7 +16,7 @@ from ...files.formats.header import is_default_header
 from ...files.reading import AmbiguityError, Reading
 from ...files.schema import named, to_whole
 from ...files.shot_options import ShotOptions, is_none, names_in
-from ...files.table import Array, Block, Table, as_text
+from ...files.table import Array, Block, Table, cell_texts
 from ...options import MAX_SHOTS
 from .key_roles import key_roles
 from .outcome_roles import (
@@ -26,12 +26,19 @@ from .outcome_roles import (
     is_all_shots,
     shot_roles,
 )
-from .selection import Key, is_empty, key_named, keys_of, none_selected, selected
+from .selection import (
+    Variable,
+    apart_and_pooled,
+    is_empty,
+    none_selected,
+    rows_where,
+    variable_named,
+)
 
 _MOST_SETTINGS = 64
 """A column with no more different values than this is a setting, whose every value is watched."""
 
-Signal = Callable[[Table], dict[str, Key]]
+Signal = Callable[[Table], dict[str, Variable]]
 """Finds, by their roles, the columns or the axis that say which signal each shot saw."""
 
 
@@ -56,7 +63,7 @@ class Shots:
     """The rows of `table` that the options select, less those with a pair that is `left_out`.
 
     `may_be_raw` says that there are references to tell raw readings by. The columns `taken` have
-    roles elsewhere. `apart` lists the keys that must not vary among pooled shots, and `pooled`
+    roles elsewhere. `apart` lists the variables that must not vary among pooled shots, and `pooled`
     those that may, though the outcomes should not depend on them.
     """
 
@@ -75,11 +82,14 @@ class Shots:
         self.outcomes.follow(table.bit_order, table.format)
         if options.column is None and (by_qubit := f"q{self.outcomes.qubit}") in table.names:
             self.options, self.outcomes.qubit = replace(options, column=by_qubit), None
-        self.table, keys = _selection(table, options.selection, left_out)
+        self.table, variables = _selection(table, options.selection, left_out)
         self.signal = {} if signal is None else signal(self.table)
-        settled = [*self.signal.values(), *(key_named(table, n) for n in names_in(options.pool))]
-        keys += [*settled, *(key_named(table, name) for name in taken)]
-        self.taken = [key.column for key in keys if key.column is not None]
+        settled = [
+            *self.signal.values(),
+            *(variable_named(table, n) for n in names_in(options.pool)),
+        ]
+        variables += [*settled, *(variable_named(table, name) for name in taken)]
+        self.taken = [variable.column for variable in variables if variable.column is not None]
         self.roles = self._roles()
         self.rows, self.is_all = self.table, not self.roles
         if self.is_all:
@@ -88,13 +98,13 @@ class Shots:
             # Only in a plain mapping has a pair of bits, such as 01, always been read as padded.
             self.outcomes.least_padded = 2 if table.keyed else 3
         self._check_first_row()
-        settled += [Key.of_column(table, index) for index in self.roles.values()]
+        settled += [Variable.of_column(table, index) for index in self.roles.values()]
         others = range(table.columns_across if self.is_all else 0, table.width)
-        unused = {*others, *self.taken} - {key.column for key in settled}
+        unused = {*others, *self.taken} - {variable.column for variable in settled}
         is_learned = self.outcomes.is_raw and options.threshold is None
         strict = None if _says_all(table, options) else is_learned
-        columns = [Key.of_column(table, index) for index in sorted(unused)]
-        self.apart, self.pooled = keys_of(self.rows, settled, columns, strict)
+        columns = [Variable.of_column(table, index) for index in sorted(unused)]
+        self.apart, self.pooled = apart_and_pooled(self.rows, settled, columns, strict)
         self.settings = {} if self.is_all else self._settings(sorted(unused - {*self.taken}))
 
     def _roles(self) -> dict[str, int]:
@@ -155,7 +165,7 @@ class Shots:
         for index, levels in list(self.settings.items()):
             cells = block.cells(table.column(index))
             firsts = distinct(cells)[0][: _MOST_SETTINGS + 1]
-            values = dict(zip(as_text(cells[firsts]), firsts.tolist(), strict=True))
+            values = dict(zip(cell_texts(cells[firsts]), firsts.tolist(), strict=True))
             if len(levels) <= MOST_LEVELS:  # With more, one more changes no role.
                 new |= {row for value, row in values.items() if value not in levels}
             levels.update(values)
@@ -163,7 +173,7 @@ class Shots:
                 del self.settings[index]
         if not new:
             return
-        added = (as_text(block.cells(table.column(n))[sorted(new)]) for n in range(table.width))
+        added = (cell_texts(block.cells(table.column(n))[sorted(new)]) for n in range(table.width))
         table.sample = [(*old, *own) for old, own in zip(table.sample, added, strict=True)]
         try:
             if (roles := self._roles()) != self.roles:
@@ -210,7 +220,7 @@ class Shots:
     def _counts(self, block: Block) -> np.ndarray:
         array = self.table.column(self.roles["counts"])
         (counts,) = self.numbers.read(block, [array])
-        has_points = bool(re.search("[.,]", "".join(as_text(block.cells(array)[:100]))))
+        has_points = bool(re.search("[.,]", "".join(cell_texts(block.cells(array)[:100]))))
         are_shares = has_points and abs(counts.sum() - 1) < ROUNDED_SHARES and counts.min() >= 0
         if are_shares and (self.options.counts is None or counts.max() < 1):
             raise InputError(
@@ -237,9 +247,13 @@ class Shots:
             rows = f"each {'entry' if len(table.axes) > 1 else 'row'} is one shot"
         if options.selection:
             pairs = options.selection.items()
-            kept = (f"{key_named(table, name).title} is {value}" for name, value in pairs)
+            kept = (f"{variable_named(table, name).title} is {value}" for name, value in pairs)
             rows += f", where {' and '.join(kept)}"
-        signal = {role: key.column for role, key in self.signal.items() if key.column is not None}
+        signal = {
+            role: variable.column
+            for role, variable in self.signal.items()
+            if variable.column is not None
+        }
         return table.reading(
             file,
             rows,
@@ -261,15 +275,15 @@ def _says_all(table: Table, options: ShotOptions) -> bool:
 
 def _selection(
     table: Table, selection: Mapping[str, str], left_out: Sequence[tuple[str, str]]
-) -> tuple[Table, list[Key]]:
-    """The rows that are left, and the keys that chose them."""
-    keys = []
+) -> tuple[Table, list[Variable]]:
+    """The rows that are left, and the variables that chose them."""
+    variables = []
     for keep, pairs in ((False, left_out), (True, selection.items())):
         for name, value in pairs:
-            keys.append(key_named(table, name))
-            before, table = table, selected(table, keys[-1], value, keep)
+            variables.append(variable_named(table, name))
+            before, table = table, rows_where(table, variables[-1], value, keep)
             if is_empty(table):
                 if not keep:
                     raise InputError("holds no shots but the references")
-                raise none_selected(before, keys[-1], value)
-    return table, keys
+                raise none_selected(before, variables[-1], value)
+    return table, variables

@@ -14,7 +14,7 @@ from ..problem.file_units import warn_if_misnamed
 from ..problem.points import is_inside, is_scored
 from ..problem.units import spelled_out
 from .shots.selected import Shots
-from .shots.selection import Key
+from .shots.selection import Variable
 
 
 def truth_name(problem: Problem) -> str:
@@ -22,7 +22,9 @@ def truth_name(problem: Problem) -> str:
     return "label" if problem.classes is not None else spelled_out(problem.signal_units.symbol)
 
 
-def truth_keys(table: Table, stated: str | None, symbol: str, outcome: object) -> dict[str, Key]:
+def true_values(
+    table: Table, stated: str | None, symbol: str, outcome: object
+) -> dict[str, Variable]:
     """The column of "true values" beside shots, or the two of their "true re" and "true im".
 
     Unless `stated`, only a column that says so is taken: `truth`, or `symbol` such as `beta`.
@@ -48,7 +50,9 @@ def truth_keys(table: Table, stated: str | None, symbol: str, outcome: object) -
         if not parts and {"true re", "true im"} <= set(plain):
             parts = [plain.index("true re"), plain.index("true im")]
     roles = ("true re", "true im") if len(parts) == 2 else ("true values",)
-    return {role: Key.of_column(table, index) for role, index in zip(roles, parts, strict=False)}
+    return {
+        role: Variable.of_column(table, index) for role, index in zip(roles, parts, strict=False)
+    }
 
 
 class Score:
@@ -62,8 +66,10 @@ class Score:
         self.design, self.problem, self.numbers = design, design.problem, shots.numbers
         self.errors = self.inside = self.beyond = 0
         self.expected: float | None = 0.0
-        self.arrays = [key.array for key in shots.signal.values()]
-        columns = [key.column for key in shots.signal.values() if key.column is not None]
+        self.arrays = [variable.array for variable in shots.signal.values()]
+        columns = [
+            variable.column for variable in shots.signal.values() if variable.column is not None
+        ]
         words = {cell.lower() for cell in shots.table.first_cells(self.arrays)[0]}
         self.are_labels = self.problem.classes is not None or bool(words & {"inside", "outside"})
         if self.are_labels and len(columns) > 1:
