@@ -76,6 +76,10 @@ def test_a_record_may_hold_a_trace_beside_its_bit():
         (pd.Series(BITS).value_counts().to_frame().to_json(), {}, (7, 3)),
         ('{"state": {"0": 1, "1": 1}}', {"counts": "none"}, (0, 2)),
         ('{"state": {"0": 1, "1": 1}}', {"counts": "state"}, (1, 1)),
+        ('{"counts": {"0": 90.0, "1": 10.0}}', {}, (90, 10)),
+        ('{"counts": {"0": 80.0, "1": 9.0, "20": 11.0}}', {"threshold": 5}, (89, 11)),
+        ('{"a": {"0": 9.0, "1": 1.0}, "b": {"0": 2.0, "1": 8.0}}', {"dataset": "b"}, (2, 8)),
+        (pd.DataFrame({"state": [1.0, 1.0]}).to_json(), {}, (0, 2)),
         ('{"data": {"0": 9, "1": 3, "2": 5, "3": 1, "4": 2}}', {"bit_order": "jaqal"}, (16, 4)),
     ],
 )

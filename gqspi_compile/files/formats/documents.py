@@ -11,7 +11,7 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,12 @@ def parse_document(text: str) -> Any:
 
 def _is_scalar(value: object) -> bool:
     return value is None or isinstance(value, str | bytes | Number | np.generic)
+
+
+def _are_tallies(mapping: Mapping[Any, Any]) -> bool:
+    """Whether the values are whole, and more than bits."""
+    values = mapping.values()
+    return all(isinstance(v, Real) and v % 1 == 0 for v in values) and max(values) > 1
 
 
 def _as_array(values: Any) -> np.ndarray | None:
@@ -150,6 +156,8 @@ class _Search:
         if len(rows) > _MOST_KEYS and values <= {0, 1, None} and is_label:
             return frame
         is_whole = all(isinstance(v, Integral) and not isinstance(v, bool) for v in values)
+        if is_label or names == ["counts"]:  # Some writers give counts a point, as in 90.0.
+            is_whole |= all(map(_are_tallies, frame.values()))
         are_keys = not is_label or all(map(_KEY.fullmatch, rows)) or "counts" in names
         if is_series or not (is_whole and are_keys and self.request.axes is not None):
             return None if is_series else frame
