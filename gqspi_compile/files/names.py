@@ -62,6 +62,8 @@ OUTCOME = _whole(
 )
 OUTCOME_LIKE = re.compile(r"outcome|result|(?<!qu)bit|state|meas|readout|^[qc] ?\d+$")
 RAW_READING = _word(r"i\d*|q|iq|re|im|real|imag|v|mv|volt\w*|photon\w*|counts?|pmt|fluor\w*|adc")
+CONDITION = _word(r"temp|temperature|pressure|humidity|duration|wait|detuning")
+"""What is logged beside a shot, and is never the qubit's reading."""
 COUNT = _whole(r"counts?|frequency|freq|occurrences|total|(?:n ?|num )?shots")
 FREQUENCY = _whole(r"frequency|freq")
 TOTAL = _word(r"total|n?shots")

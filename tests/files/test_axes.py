@@ -168,6 +168,18 @@ def test_a_column_of_bits_beside_readings_needs_a_name_or_an_option(names, digit
     assert count(saved(f"state,{quadratures}\n{rows}")) == (7, 3)
 
 
+def test_bits_beside_what_cannot_be_the_readout_or_that_were_cut_from_it():
+    rng = np.random.default_rng(0)
+    prepared = rng.integers(2, size=1000)
+    volts, kelvin = rng.normal(prepared, 0.2), rng.normal(0.02, 1e-3, 1000)
+    bits = (volts > 0.5).astype(int)
+    assert count({"click": bits, "temperature": kelvin}) == tallied(bits)
+    assert count({"click": bits, "I": volts}) == tallied(bits)
+    for shots in ({"x": prepared, "I": volts}, {"x": bits[:50], "I": volts[:50]}):
+        with pytest.raises(gq.InputError, match="--dataset I --threshold X"):
+            count(shots)
+
+
 def test_rejected_shots_are_dropped_counted_and_keep_their_numbers(paper, paper_file, cli, saved):
     with h5py.File("masked.h5", "w") as file:
         file.create_dataset("state", data=[0, -9, 1, 0, -9]).attrs["_FillValue"] = -9

@@ -22,6 +22,9 @@ MOST_LEVELS = 6
 """A column of outcomes has no more different labels than this, slips included."""
 _LEVEL_NAMES = {"g", "e", "ground", "excited"}
 """Labels that, unlike 0 and true, no flag or index has."""
+_ROWS_THAT_SHOW_AN_ERROR = 1000
+"""A setting, such as the state prepared, disagrees with the readings in some of this many shots.
+Bits that never do were made from those readings."""
 _FEWEST_SHOTS = 3
 """A row of two could be a shot's number and its bit, or two counts."""
 
@@ -187,6 +190,10 @@ def _could_be_measured(column: Column) -> bool:
     return 1 < len(set(column.labels)) <= MOST_LEVELS
 
 
+def _is_a_condition(column: Column) -> bool:
+    return column.is_named(names.CONDITION) and not column.is_named(names.RAW_READING)
+
+
 def _is_cut_from(column: Column, readings: Column) -> bool:
     """Whether some threshold on the readings gives just these outcomes."""
     if len(readings.numbers) != len(column.labels) or column.is_distinct:
@@ -211,7 +218,10 @@ def _is_doubtful(column: Column, rivals: list[Column]) -> bool:
     if column.index == 0 and column.numbers == [0, 1]:
         return True  # Two rows' numbers, perhaps.
     raw = list(filter(_is_analogue, rivals))
-    return bool(raw) and not any(own.is_whole and _is_cut_from(column, own) for own in raw)
+    is_long = len(column.cells) >= _ROWS_THAT_SHOW_AN_ERROR
+    sources = [own for own in raw if own.is_whole or (is_long and own.is_named(names.RAW_READING))]
+    is_cut = any(_is_cut_from(column, own) for own in sources)
+    return not (is_cut or all(map(_is_a_condition, raw)))
 
 
 def _doubt_the_direction(table: Table, outcomes: Outcomes, counts: object) -> None:
