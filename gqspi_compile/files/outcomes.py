@@ -16,7 +16,7 @@ REJECTED = 2
 BIT_ORDERS = {"qiskit": "right", "jaqal": "left", "braket": "left"}
 """The end of a string of bits at which each library writes qubit 0."""
 
-_LEVELS = {"0": 0, "g": 0, "false": 0, "ground": 0, "1": 1, "e": 1, "true": 1, "excited": 1}
+LEVELS = {"0": 0, "g": 0, "false": 0, "ground": 0, "1": 1, "e": 1, "true": 1, "excited": 1}
 _HIGHER_LEVELS = ("2", "f", "3", "h")
 _PACKED = re.compile(r"0x[0-9a-f]{1,256}|0b[01]{1,1024}")
 
@@ -50,7 +50,7 @@ class Outcomes:
         ]
         if both := (given[0] or set()) & (given[1] or set()):
             raise InputError(f"{quote(min(both))} cannot mean both zero and one")
-        levels = {label: bit for label, bit in _LEVELS.items() if given[bit] is None}
+        levels = {label: bit for label, bit in LEVELS.items() if given[bit] is None}
         for bit, own in enumerate(given):
             levels |= dict.fromkeys(own or (), bit)
         return levels

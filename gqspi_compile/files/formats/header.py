@@ -4,12 +4,15 @@ import re
 from collections.abc import Callable
 
 from ...errors import InputError, quote
+from ..cells import label_of
 from ..names import ROW_NUMBER, is_familiar, plain_name
+from ..outcomes import LEVELS
 from ..reading import AmbiguityError
 from .datasets import Request
 from .lines import PADDING, is_comment, split_row
 
 _MISSING = re.compile(r"n/?a|none|null|-+|#.*[!?]|#n/a", re.IGNORECASE)
+_LEVELS_IN_WORDS = {"ground", "excited"}
 
 IsValue = Callable[[str], bool]
 
@@ -105,6 +108,16 @@ def _is_by_pandas(cells: list[str], next_row: list[str]) -> bool:
     return not cells[0] and is_default_header(list(filter(None, cells))) and bool(next_row[0])
 
 
+def _names_a_level(rows: list[list[str]]) -> bool:
+    """Whether the first row is a header though it is an outcome, as `excited` above 0 and 1 is."""
+    return any(
+        top.lower() in _LEVELS_IN_WORDS
+        and _LEVELS_IN_WORDS.isdisjoint(map(str.lower, below))
+        and any(label_of(cell) in LEVELS for cell in below)
+        for top, *below in zip(*rows, strict=False)
+    )
+
+
 def header_of(preamble: Preamble, rows: list[list[str]], request: Request) -> tuple[int, list[str]]:
     """The number of lines before the data, and the columns' names."""
     first, header, damaged = len(preamble.lines), preamble.header(), preamble.damaged_rows()
@@ -112,6 +125,8 @@ def header_of(preamble: Preamble, rows: list[list[str]], request: Request) -> tu
         if header is not None and not is_comment(preamble.lines[header]):
             return header, []
         return min(damaged, default=first), []
+    if request.is_label is not None and _names_a_level(rows):
+        return first + 1, rows[0]
     is_headed = header is not None and not is_comment(preamble.lines[header])
     if len(damaged) == 1 and not is_headed and _is_by_pandas(preamble.cells(damaged[0]), rows[0]):
         return first, preamble.cells(damaged[0])

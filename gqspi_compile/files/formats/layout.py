@@ -52,7 +52,14 @@ def _is_one_column(rows: list[str], above: str, request: Request) -> bool:
     are_thousands = request.is_label is None and all(
         map(_THOUSANDS.fullmatch, map(str.strip, rows))
     )
-    are_decimal = all(_ONE_COMMA.fullmatch(cell) for row in split for cell in row)
+    # Under a header whose names are parted by spaces, a date or a word may stand among the numbers.
+    names = above.split()
+    is_spaced = (
+        "," not in above and len(names) == len(split[0]) > 1 and any(map(is_familiar, names))
+    )
+    is_spaced &= not any(map(_STARTS_AS_NUMBER.match, names))
+    cells = (cell for row in split for cell in row if "," in cell or not is_spaced)
+    are_decimal = all(map(_ONE_COMMA.fullmatch, cells))
     if are_decimal and any(len(row) > 1 for row in split):
         return request.decimal != "point"
     if request.several_columns or not (are_decimal or are_thousands):
