@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Literal
 
@@ -65,11 +66,16 @@ def kick_phase(alpha: complex, tracked: Complexes) -> Reals:
     return 2 * (alpha * np.conj(tracked)).imag
 
 
-def _worst_tail(circuit: Circuit, value: complex, frame: FrameName, cutoff: int) -> Reals:
-    """For each n, the most weight at or above level n at any step of the ideal circuit."""
+def ideal_states(
+    circuit: Circuit, value: complex, frame: FrameName, cutoff: int
+) -> Iterator[Complexes]:
+    """At the start and after each step that acts on the oscillator, as [row, qubit, level].
+
+    A mixed probe has several rows. Decay is ignored.
+    """
     columns = probe_columns(circuit.probe, cutoff).T
     state = np.stack([columns, np.zeros_like(columns)], 1)
-    levels, tracked, tail = np.arange(cutoff), np.zeros(1, complex), np.zeros(cutoff)
+    levels, tracked = np.arange(cutoff), np.zeros(1, complex)
     x, to_x = position_basis(cutoff)
     for op in (Turn(0.0), *circuit.elementary):
         if isinstance(op, QubitGate):
@@ -88,8 +94,12 @@ def _worst_tail(circuit: Circuit, value: complex, frame: FrameName, cutoff: int)
             tracked = tracked + op.action.amplitudes(np.array([value]))
         elif isinstance(op, Signal):
             state = _signalled(state, op.action, value)
-        tail = np.maximum(tail, np.cumsum((np.abs(state) ** 2).sum((0, 1))[::-1])[::-1])
-    return tail
+        yield state
+
+
+def weights_above(state: Complexes) -> Reals:
+    """For each n, the weight at or above the level n."""
+    return np.cumsum((np.abs(state) ** 2).sum((0, 1))[::-1])[::-1]
 
 
 def _signalled(state: Complexes, kind: SignalKind, value: complex) -> Complexes:
@@ -123,7 +133,8 @@ def levels_needed(
         return None
     while True:
         cutoff = math.ceil(min(trial, 1.25 * limit + 8))
-        worst = np.max([_worst_tail(circuit, value, frame, cutoff) for value in values], axis=0)
+        states = (each for value in values for each in ideal_states(circuit, value, frame, cutoff))
+        worst = np.max([weights_above(state) for state in states], axis=0)
         needed = max(2, int(np.sum(worst > tail)))
         if needed <= min(limit, 0.85 * cutoff - 2):
             return needed

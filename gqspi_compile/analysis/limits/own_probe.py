@@ -8,14 +8,14 @@ import math
 import numpy as np
 
 from ...arrays import Complexes, Reals, Values
-from ...circuit import CD, Circuit, QubitGate, Signal, Turn
+from ...circuit import Circuit, Signal
 from ...problem import Problem
 from ...problem.line_rules import blurred, stacked
 from ...problem.points import Points
 from ...problem.quadrature import NOISE_SDS
 from ...signals import SignalKind
-from ...simulation.fock import position_basis, probe_columns, signal_basis
-from ...simulation.grid import Z
+from ...simulation.fock import ideal_states, signal_basis, weights_above
+from ...simulation.grid import thermal_weights
 from ..windows import Windows
 from .weighing import OutOfReachError, Prices
 
@@ -148,27 +148,17 @@ def _levels_for(kind: SignalKind, radius: float, parts: list[Values]) -> int:
 
 def _prepared(circuit: Circuit, photons: float) -> Complexes:
     """The state as the signal arrives, as [row, qubit, level]. A mixed probe has several rows."""
-    before = circuit.elementary[: circuit.elementary.index(Signal(circuit.signal))]
+    probe, steps = circuit.up_to_signal(), circuit.elementary.index(Signal(circuit.signal))
     # A basis that is far too small folds the state back, and can look converged.
     levels = math.ceil(2 * (math.sqrt(photons) + 4) ** 2)
     while levels <= _MAX_LEVELS:
-        columns = probe_columns(circuit.probe, levels).T
-        if len(columns) * len(before) * levels**2 > _MAX_WORK / 4:
+        rows = min(len(thermal_weights(circuit.probe.thermal)), levels)
+        if rows * steps * levels**2 > _MAX_WORK / 4:
             break
-        state, spill = np.stack([columns, np.zeros_like(columns)], 1), 0.0
-        x, to_x = position_basis(levels)
-        for op in (Turn(0.0), *before):
-            if isinstance(op, QubitGate):
-                state = op.matrix @ state
-                continue
-            if isinstance(op, CD):
-                turn = np.exp(1j * (np.angle(op.alpha) - np.pi / 2) * np.arange(levels))
-                state = ((state / turn) @ to_x * np.exp(1j * op.kick * Z * x)) @ to_x.T * turn
-            elif isinstance(op, Turn):
-                state = state * np.exp(-1j * op.angle * np.arange(levels))
-            spill = max(spill, float((np.abs(state[..., -levels // 6 :]) ** 2).sum()))
+        spill = 0.0
+        for state in ideal_states(probe, 0.0, "displaced", levels):  # That frame takes the signal.
+            spill = max(spill, weights_above(state)[-levels // 6])
         if spill < _TAIL:
-            tails = (np.abs(state) ** 2).sum((0, 1))[::-1].cumsum()
-            return state[..., : int((tails > _TAIL).sum())]
+            return state[..., : int((weights_above(state) > _TAIL).sum())]
         levels = min(math.ceil(1.6 * levels), max(_MAX_LEVELS, levels + 1))
     raise OutOfReachError("the probe fills too many Fock levels")
