@@ -8,7 +8,8 @@ from types import MappingProxyType
 import numpy as np
 
 from ..arrays import Reals
-from ..circuit import CD, Op, Signal, Turn
+from ..circuit import CD, Turn
+from ..passes import with_signal_phase
 from ..problem.points import Points
 from ..simulation import response_of
 from .prediction import Prediction
@@ -67,7 +68,4 @@ def _turned(ideal: Prediction, points: Points, angle: float) -> Reals:
     """The response to a signal whose phase is off by `angle`."""
     if _sees_only_x(ideal):
         return ideal.received(points.values * math.cos(angle))
-    ops: list[Op] = []
-    for op in ideal.circuit.ops:
-        ops += [Turn(angle), op, Turn(-angle)] if isinstance(op, Signal) else [op]
-    return response_of(ideal.circuit.with_ops(ops), *points.span)(points.values)
+    return response_of(with_signal_phase(ideal.circuit, angle), *points.span)(points.values)

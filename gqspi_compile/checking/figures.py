@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ..analysis.evaluation import Evaluation
-from ..circuit import Circuit, Op, Signal, Turn
+from ..circuit import Circuit
 from ..device import Device
 from ..device.quantities import Seconds
 from ..passes import detune
@@ -132,11 +132,3 @@ def _with_every_lifetime(device: Device | None) -> Device | None:
     if "qubit_t2" in missing:
         missing["qubit_t2"] = Seconds(2 * (device.qubit_t1 or _ENDLESS))
     return device.replace(**missing)
-
-
-def with_signal_phase(circuit: Circuit, angle: float) -> Circuit:
-    """The circuit when its signal comes at another phase, as D(α·e^{i·angle})."""
-    ops: list[Op] = []
-    for op, gate in zip(circuit.ops, circuit.gates, strict=True):
-        ops += [Turn(angle), op, Turn(-angle)] if isinstance(gate, Signal) else [op]
-    return circuit.with_ops(ops)

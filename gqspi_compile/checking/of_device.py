@@ -10,10 +10,11 @@ import numpy as np
 from ..analysis.variants import Variant
 from ..arrays import Reals
 from ..errors import InputError
+from ..passes import with_signal_phase
 from ..progress import progress
 from ..workers import side_by_side
 from .agreement import Agreement
-from .figures import SIGNAL_GAIN, SIGNAL_PHASE, Figure, Hardware, with_signal_phase
+from .figures import SIGNAL_GAIN, SIGNAL_PHASE, Figure, Hardware
 from .fitting import Fit, Judge, Suspect
 
 _ROUNDS, _REACH, _SETTLED = 5, 3.0, 0.08

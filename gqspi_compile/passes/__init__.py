@@ -7,6 +7,7 @@ from .echo import to_echoed
 from .lower import as_run, lower
 from .merge_rotations import merge_rotations
 from .noise import add_noise
+from .signal_phase import with_signal_phase
 from .split_kicks import split_kicks
 from .to_axis import to_axis
 from .virtual_z import virtual_z
@@ -24,4 +25,5 @@ __all__ = [
     "to_axis",
     "to_echoed",
     "virtual_z",
+    "with_signal_phase",
 ]
