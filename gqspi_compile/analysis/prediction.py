@@ -10,9 +10,9 @@ from ..circuit import Angles, Circuit
 from ..errors import InputError, confirm, quote
 from ..files.schema import named
 from ..problem import Problem
-from ..problem.points import Errors, Points
+from ..problem.points import Errors, Points, size_rules
 from ..problem.priors import Interval
-from ..problem.quadrature import NOISE_REACH, normal_rule
+from ..problem.quadrature import NOISE_REACH, Rule, compressed, normal_rule
 from ..simulation import response_of
 from ..simulation.curve import Curve
 from ..simulation.fourier import fourier_response
@@ -31,6 +31,21 @@ def received_range(problem: Problem, low: float, high: float) -> Interval:
     if problem.signal_kind.is_complex:
         return max(low - margin, 0.0), high + margin
     return low - margin, high + margin
+
+
+def received_sizes(problem: Problem, bandwidth: float) -> list[Rule]:
+    """Rules for the |α| that reaches the oscillator. Its noise looks the same from every side."""
+    rules = list(size_rules(problem, bandwidth))
+    if not problem.signal_noise:
+        return rules
+    shifts, shares = normal_rule(problem.signal_noise, bandwidth)
+    around, both = np.add.outer(shifts, 1j * shifts).ravel(), np.outer(shares, shares).ravel()
+    return [
+        compressed(
+            np.abs(np.add.outer(sizes, around)).ravel(), np.outer(w, both).ravel(), bandwidth
+        )
+        for sizes, w in rules
+    ]
 
 
 def is_ideal(circuit: Circuit) -> bool:

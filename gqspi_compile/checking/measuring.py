@@ -19,9 +19,8 @@ from .pools import Pools
 from .quadrature import GAIN_MARGIN, Estimate, Quadrature, bandwidth_bound
 from .resolution import near_the_range, resolving
 from .result import CheckResult, Curves
-from .signals import Source, Sweep, units_of
+from .signals import COORDINATES, Source, Sweep, units_of
 
-_COORDINATES = {"alpha", "α", "beta", "β", "signal"}
 _RIM = 1.1
 """In the plane, rows further out than this many ranges are not compared. They are a grid's
 corners, which cost the most to simulate."""
@@ -128,7 +127,9 @@ def _sweep(design: Design, source: Source, rows: RowCounts, swept: str | None) -
     taken = {plain_name(name) for _, name in rows.reading.columns} | {plain_name(rows.name or "")}
     if swept and not {plain_name(name) for name in names_in(swept)} <= taken:
         raise InputError(f"has no column or axis {quote(swept)}")
-    is_named = swept or _COORDINATES & {*plain_name(rows.name or "").split()}
+    is_named = swept or {*COORDINATES, *COORDINATES.values(), "signal"} & {
+        *plain_name(rows.name or "").split()
+    }
     if rows.coordinate is None or not is_named:
         raise InputError(
             "does not say which signal each shot had; add a column or an axis named alpha (a "

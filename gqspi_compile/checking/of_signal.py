@@ -42,8 +42,7 @@ class SignalCauses:
         yield Suspect("no_signal", self._fixed(self._pools.mean(at_rest)))
         if self._source.added_noise and not self._source.fresh_phase:
             noisy = Source(self._source.problem, with_noise=True)
-            drawn, shares = noisy.spread(signals, self._pools.bandwidth)
-            chances = np.dot(received(drawn.ravel()).reshape(drawn.shape), shares)
+            chances = noisy.chances(received, signals, self._pools.bandwidth)
             yield Suspect("signal_noise", self._fixed(self._pools.mean(chances)))
         least, most = self._wide[1]
         gain = SIGNAL_GAIN._replace(

@@ -17,9 +17,7 @@ from ..printing import Printable, Rows
 from ..progress import doing
 from ..runner.arguments import checked_beta, checked_design
 from ..runner.readings import MAX_READINGS, check_size, write_readings
-from .signals import Source
-
-_COORDINATES = {"α": "alpha", "β": "beta"}
+from .signals import COORDINATES, Source
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,9 +77,9 @@ def run_signals(
     values = named("sweep", _swept, design, sweep, shots, is_fresh)
     check_writable(output)
     with doing("simulating the sweep"):
-        signals, shares = source.spread(values, prediction.bandwidth if is_fresh else 0.0)
-        said = np.dot(prediction.received(signals.ravel()).reshape(signals.shape), shares)
-    name = _COORDINATES.get(units.symbol, "signal")
+        bandwidth = prediction.bandwidth if is_fresh else 0.0
+        said = source.chances(prediction.received, values, bandwidth)
+    name = COORDINATES.get(units.symbol, "signal")
     write_readings(
         output,
         said if design.circuit.inside else 1 - said,

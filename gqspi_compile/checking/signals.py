@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.inference import checked_shot_phase
-from ..arrays import Reals, Values
+from ..analysis.prediction import received_sizes
+from ..arrays import Reals, Response, Values
 from ..errors import InputError, quote
 from ..files.names import plain_name
 from ..files.schema import named
@@ -16,13 +17,15 @@ from ..problem.line_rules import size_rules, stacked
 from ..problem.phases import phase_rule
 from ..problem.points import Points
 from ..problem.priors import Uniform
-from ..problem.quadrature import compressed, normal_rule, series_length
+from ..problem.quadrature import normal_rule, series_length
 from ..problem.quantities import conversion
 from ..problem.units import Units
 from ..runner.rows import RowCounts
 
 MAX_SIGNALS = 200_000
 """Distinct values of a sweep. A check of so many takes about a minute."""
+COORDINATES = {"α": "alpha", "β": "beta"}
+"""A file's names for these symbols. Its "signal" is in the design's own units."""
 _NO_UNITS = ("", "1", "dimensionless", "none")
 _LEAST_SHARE = 1e-5
 """Rarer draws of the signal's noise are left out of an average."""
@@ -82,22 +85,17 @@ class Source:
             shares = np.outer(shares, weights).ravel()
         return signals, shares
 
+    def chances(self, response: Response, values: Values, bandwidth: float) -> Reals:
+        """The chance of "inside" at each swept value, from the response to what arrives."""
+        signals, shares = self.spread(values, bandwidth)
+        return np.dot(response(signals.ravel()).reshape(signals.shape), shares)
+
     def points(self, bandwidth: float) -> Points:
         """The question, as weights at values that could be swept."""
         if not self.fresh_phase:
             return Points.of(self.problem, bandwidth, received=not self.with_noise)
-        rules = size_rules(self.problem, bandwidth)
-        if self.added_noise:
-            shifts, shares = self._noise(bandwidth)
-            rules = [
-                compressed(
-                    np.abs(np.add.outer(sizes, shifts)).ravel(),
-                    np.outer(weights, shares).ravel(),
-                    bandwidth,
-                )
-                for sizes, weights in rules
-            ]
-        values, weights = stacked(rules)
+        rules_of = received_sizes if self.added_noise else size_rules
+        values, weights = stacked(list(rules_of(self.problem, bandwidth)))
         return Points(values, *weights)
 
     def _noise(self, bandwidth: float) -> tuple[Values, Reals]:

@@ -51,8 +51,7 @@ def _line(result: CheckResult, axes: Axes) -> Axes:
     low, high = pools.centres.real.min(), pools.centres.real.max()
     count = int(np.clip(2 * pools.bandwidth * (high - low), _FEWEST_POINTS, _MOST_POINTS))
     values = np.linspace(low, high, count)
-    signals, shares = source.spread(values, pools.bandwidth)
-    said = np.dot(design.prediction.received(signals.ravel()).reshape(signals.shape), shares)
+    said = source.chances(design.prediction.received, values, pools.bandwidth)
     if problem.classes is None:
         axes.fill_between(
             units.from_internal(values), 0, 1, where=list(is_inside(problem, values)),

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...arrays import Reals
 from ...problem import Problem
-from ...problem.points import size_rules
-from ...problem.quadrature import Rule, compressed, normal_rule
+from ..prediction import received_sizes
 from .decision import Outcomes, best_cost
 
 _WIDTH = 5.0
@@ -16,21 +15,6 @@ _MAX_WORK = 1e8
 """Terms of the Laguerre recurrence, which is about a second."""
 _MAX_LEVEL = 500
 """Past this the recurrence could start from numbers too small for a double."""
-
-
-def _received_sizes(problem: Problem, bandwidth: float) -> list[Rule]:
-    """Rules for the |α| that reaches the oscillator. Its noise looks the same from every side."""
-    rules = list(size_rules(problem, bandwidth))
-    if not problem.signal_noise:
-        return rules
-    shifts, shares = normal_rule(problem.signal_noise, bandwidth)
-    around, both = np.add.outer(shifts, 1j * shifts).ravel(), np.outer(shares, shares).ravel()
-    return [
-        compressed(
-            np.abs(np.add.outer(sizes, around)).ravel(), np.outer(w, both).ravel(), bandwidth
-        )
-        for sizes, w in rules
-    ]
 
 
 def count_chances(level: int, sizes: Reals, counts: int) -> Reals:
@@ -53,7 +37,7 @@ def count_chances(level: int, sizes: Reals, counts: int) -> Reals:
 
 def _outcomes(problem: Problem, level: int, efficiency: float) -> Outcomes | None:
     root = math.sqrt(level + 0.5)
-    rules = _received_sizes(problem, 4 * root + 2 * _WIDTH)
+    rules = received_sizes(problem, 4 * root + 2 * _WIDTH)
     largest = math.sqrt(efficiency) * max(sizes.max(initial=0.0) for sizes, _ in rules)
     counts = math.ceil((root + largest + _WIDTH) ** 2)
     if level > _MAX_LEVEL or level * counts * sum(len(sizes) for sizes, _ in rules) > _MAX_WORK:
