@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from ..circuit import Play, Schedule
+from ..circuit.ops import product_in_time
 from ..pulses.transmon import RAISING
 from .prior import Unknowns
 
@@ -84,7 +85,7 @@ class QubitPulses:
             values, states = np.linalg.eigh(up + up.conj().mT + energies[:, None] * np.eye(3))
             steps = (states * np.exp(-1j * self._dt * values)[..., None, :]) @ states.conj().mT
             undone = np.exp(0.5j * energies * len(drive) * self._dt)
-            none, more, fewer = undone[:, :, None] * _product(steps) * undone[:, None]
+            none, more, fewer = undone[:, :, None] * product_in_time(steps) * undone[:, None]
             gate[:] = (
                 none,
                 (more - fewer) / 2 / _PHOTONS,
@@ -131,11 +132,3 @@ class QubitAlone:
             states[:, [0, 1], [1, 0]] *= kept[:, column, None]
             states = turns[:, column] @ states @ turns[:, column].conj().mT
         return states[:, 0, 0].real
-
-
-def _product(steps: Complexes) -> Complexes:
-    """Of matrices in time order along the first axis, by pairs."""
-    while len(steps) > 1:
-        paired = len(steps) // 2 * 2
-        steps = np.concatenate([steps[1:paired:2] @ steps[:paired:2], steps[paired:]])
-    return steps[0]

@@ -26,6 +26,14 @@ def rotation_matrices(theta: ArrayLike, phi: ArrayLike, lam: ArrayLike) -> Compl
     return matrices
 
 
+def product_in_time(steps: Complexes) -> Complexes:
+    """Of matrices in time order along the first axis. By pairs, as there may be thousands."""
+    while len(steps) > 1:
+        paired = len(steps) // 2 * 2
+        steps = np.concatenate([steps[1:paired:2] @ steps[:paired:2], steps[paired:]])
+    return steps[0]
+
+
 def pulse_form(matrices: Complexes) -> tuple[Reals, Reals, Reals]:
     """The angle, axis and z for which each 2×2 unitary is `Pulse(angle, axis)`, then `PhaseZ(z)`.
 

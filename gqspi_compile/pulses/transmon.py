@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Complexes, Reals
-from ..circuit.ops import pulse_form
+from ..circuit.ops import product_in_time, pulse_form
 from ..errors import InputError
 from .echoes import PLAIN, Echo
 from .hardware import Hardware
@@ -83,11 +83,7 @@ def _propagator(angles: Complexes, gap: float) -> Complexes:
     """On three levels, where `gap` is the anharmonicity in radians a sample."""
     raising = angles[:, None, None] / 2 * RAISING
     energies, states = np.linalg.eigh(raising + raising.conj().mT + np.diag([0, 0, -gap]))
-    steps = (states * np.exp(-1j * energies)[:, None]) @ states.conj().mT
-    while len(steps) > 1:  # In pairs, as a pulse may have thousands of samples.
-        paired = len(steps) // 2 * 2
-        steps = np.concatenate([steps[1:paired:2] @ steps[:paired:2], steps[paired:]])
-    return steps[0]
+    return product_in_time((states * np.exp(-1j * energies)[:, None]) @ states.conj().mT)
 
 
 def _fitted(hardware: Hardware, echo: Echo) -> Complexes:
