@@ -4,6 +4,7 @@ import cmath
 import math
 import re
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from gqspi_compile.circuit.schedule import LINES, Line
 from gqspi_compile.device import Device
 from gqspi_compile.plan import Plan
 from gqspi_compile.pulses import schedule_of
+from gqspi_compile.pulses.limits import refuse_clipping
 from gqspi_compile.pulses.lines import sent_over_wanted
 from gqspi_compile.pulses.paths import gate_paths
 from gqspi_compile.runner import ExportRequest, PlanRequest
@@ -28,7 +30,6 @@ CARRIERS = (
     "frequency with the oscillator empty. If the device states detunings, keep the carriers from",
     "which they were measured: the samples make up for them.",
 )
-_ROUNDING = 1e-9
 
 
 class FullScale(NamedTuple):
@@ -60,26 +61,16 @@ class Job:
         else:
             device = request.device
             sequences = (schedule_of(replace(request.circuit, pulsed_on=device)),)
-        job = cls(request, device, sequences, {line: _full_scale(device, line) for line in LINES})
-        for sequence in dict.fromkeys(sequences):
-            job.refuse_clipping(sequence)
-        return job
+        full_scales = {line: _full_scale(device, line) for line in LINES}
+        for sequence, line in product(dict.fromkeys(sequences), LINES):
+            # The modulus counts, as any carrier moves the whole amplitude through each output.
+            peak = np.abs(sequence.baseband(line)).max(initial=0) / math.tau
+            refuse_clipping(device, line, peak, full_scales[line].hertz)
+        return cls(request, device, sequences, full_scales)
 
     @property
     def plan(self) -> Plan | None:
         return self.request.plan if isinstance(self.request, PlanRequest) else None
-
-    def refuse_clipping(self, schedule: Schedule) -> None:
-        """The modulus counts, as any carrier moves the whole amplitude through each output."""
-        for line, full_scale in self.full_scales.items():
-            peak = np.abs(schedule.baseband(line)).max(initial=0) / math.tau
-            if peak > full_scale.hertz * (1 + _ROUNDING):
-                remedy = "rotation_time" if line == "qubit" else "displacement_time"
-                raise InputError(
-                    f"the {line}'s drive would clip: it reaches {peak / 1e6:.4g} MHz, past the "
-                    f"{line}_full_scale of {full_scale.hertz / 1e6:.4g} MHz; raise that, or "
-                    f"compile with a longer {remedy}"
-                )
 
     def heading(self) -> list[str]:
         """The comments that say what a file is."""

@@ -17,10 +17,9 @@ import numpy as np
 from ..circuit import Schedule
 from ..device import Device
 from ..device.rules import MAX_SAMPLES
-from ..errors import InputError
 from ..printing import seconds
-from ..pulses.echoes import envelope
 from ..pulses.hardware import hardware_of
+from ..pulses.limits import peak_drive, refuse_clipping
 from ..pulses.lines import sent_over_wanted
 from ..pulses.timing import LARGEST_CHI_CHANGE
 from .prior import Prior, Unknowns
@@ -102,15 +101,10 @@ class _Families:
     def _within_full_scale(self) -> float:
         """The largest displacement that does not clip. Qubit pulses that would are refused."""
         hardware, device = self.hardware, self.device
-        sent = sent_over_wanted(device)
         (flip,) = self._new().turn(math.pi, X).pulses
-        peak = sent["qubit"] * abs(flip.amplitude) / math.tau
-        if peak > (device.qubit_full_scale or math.inf) * (1 + 1e-9):
-            raise InputError(
-                f"the qubit's drive would clip: a half turn reaches {peak / 1e6:.4g} MHz, past "
-                "qubit_full_scale; raise that, or give a longer rotation_time"
-            )
-        unit = sent["oscillator"] * envelope(hardware.ramp).max() / hardware.dt / math.tau
+        peak = sent_over_wanted(device)["qubit"] * abs(flip.amplitude) / math.tau
+        refuse_clipping(device, "qubit", peak)
+        unit = peak_drive(device, "oscillator", 1.0, hardware.ramp)
         return float((device.oscillator_full_scale or math.inf) / unit)
 
     def _new(self) -> Builder:

@@ -18,6 +18,12 @@ from .transmon import shaped_echo
 
 _KICKS_TRIED = 65
 """Up to the largest. Under Kerr terms it is a middling kick that may be driven farthest."""
+_WEAKER_DRIVE = {
+    "qubit": "a longer rotation_time",
+    "oscillator": "a longer displacement_time or a lower max_displacement",
+}
+_ROUNDING = 1e-9
+"""A drive that just meets full output may pass it by this share."""
 
 
 def check_playable(problem: Problem) -> None:
@@ -52,26 +58,27 @@ def _check_kicks(problem: Problem, device: Device) -> None:
 def _check_full_scales(device: Device, radius: float) -> None:
     """The search knows nothing of full output, so a drive that it may use must not clip."""
     hardware = hardware_of(device)
-    lines: tuple[tuple[Line, float, int, str], ...] = (
-        ("qubit", math.pi / 2, hardware.pulse, "a longer rotation_time"),
-        (
-            "oscillator",
-            radius,
-            hardware.ramp,
-            "a longer displacement_time or a lower max_displacement",
-        ),
-    )
-    for name, area, samples, remedy in lines:
-        full_scale = getattr(device, f"{name}_full_scale")
-        peak = (
-            sent_over_wanted(device)[name] * area * envelope(samples).max() / hardware.dt / math.tau
+    refuse_clipping(device, "qubit", peak_drive(device, "qubit", math.pi / 2, hardware.pulse))
+    refuse_clipping(device, "oscillator", peak_drive(device, "oscillator", radius, hardware.ramp))
+
+
+def peak_drive(device: Device, line: Line, area: float, samples: int) -> float:
+    """In hertz: the most that a line must send, for a pulse of this ∫drive·dt to arrive."""
+    dt = hardware_of(device).dt
+    return float(sent_over_wanted(device)[line] * area * envelope(samples).max() / dt / math.tau)
+
+
+def refuse_clipping(
+    device: Device, line: Line, peak: float, assumed_scale: float = math.inf
+) -> None:
+    """In hertz. `assumed_scale` is the line's full output if the device states none."""
+    full_scale = getattr(device, f"{line}_full_scale") or assumed_scale
+    if peak > full_scale * (1 + _ROUNDING):
+        raise InputError(
+            f"the {line}'s drive would clip: it reaches {peak / 1e6:.4g} MHz, past the "
+            f"{line}_full_scale of {full_scale / 1e6:.4g} MHz; raise that, or give the device "
+            f"{_WEAKER_DRIVE[line]}"
         )
-        if full_scale is not None and peak > full_scale * (1 + 1e-9):
-            raise InputError(
-                f"the {name}'s drive would clip: the device's pulses reach {peak / 1e6:.4g} MHz, "
-                f"past the {name}_full_scale of {full_scale / 1e6:.4g} MHz; raise that, or give "
-                f"{remedy}"
-            )
 
 
 def check_length(samples: int, hardware: Hardware) -> None:
