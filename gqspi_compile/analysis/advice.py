@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ..problem import Problem
 from .evaluation import Evaluation
 from .guessing import guessing_caution
 from .limits import Limits
@@ -19,6 +20,15 @@ _DEEPEST_DOUBLED = 6
 """Doubling the degree was measured to pay up to here."""
 _MOSTLY_OVERLAP = 0.5
 """Where the signals' overlap is above this share of the cost, more gates gain too little."""
+
+_ROOM_TO_GAIN = 1.25
+"""A cost this many times the limit for its photons leaves room for a better circuit."""
+
+_DEEPEST_COMPARED = 13
+"""Free kicks were compared with the paper's circuit up to this degree. See docs/protocols.md."""
+
+_MOSTLY_IDEAL = 0.7
+"""Where ideal gates make less than this share of the cost, it is the noise that matters."""
 
 _REMEDIES = {
     "oscillator loss": "a longer oscillator_t1, with any oscillator_t2 that follows from it",
@@ -49,17 +59,37 @@ def advice(design: Evaluation) -> str | None:
     return _other_gates(design) or _better_device(design)
 
 
+def best_would_gain(design: Evaluation) -> bool:
+    """Whether the design is like those that free kicks were measured to beat clearly."""
+    problem = design.problem
+    if (
+        design.angles is None
+        or design.alternatives
+        or _wants_this_form(problem)
+        or problem.dephasing_mode == "mirrored"
+        or not 1 < design.degree <= _DEEPEST_COMPARED
+        or guessing_caution(design) is not None
+        or design.ideal_prediction.errors.cost(problem) < _MOSTLY_IDEAL * design.cost
+    ):
+        return False
+    limits = (design.limits.quantum.cost, design.limits.own_probe.cost)
+    limit = next((cost for cost in limits if cost is not None), None)
+    return limit is not None and design.cost > _ROOM_TO_GAIN * limit + 1e-3
+
+
+def _wants_this_form(problem: Problem) -> bool:
+    """Whether the user stated something that only the paper's circuit has."""
+    return problem.theta is not None or problem.offset != "auto" or problem.method != "convex"
+
+
 def _other_gates(design: Evaluation) -> str | None:
     """The options to compile with, where the stated degree holds the design back."""
     problem, budget = design.problem, design.error_budget or {}
     asked = design.request or problem
     fixed = sum(budget.get(line, 0.0) for line in _ONCE_A_SHOT)
     from_gates = max(design.p_err - design.ideal_p_err - fixed, 0.0)
-    wants_this_form = (
-        problem.theta is not None or problem.offset != "auto" or problem.method != "convex"
-    )
     if (
-        wants_this_form
+        _wants_this_form(problem)
         or design.status != "complete"
         or asked.degree != design.degree
         or design.degree > _DEEPEST_DOUBLED

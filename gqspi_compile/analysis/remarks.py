@@ -11,9 +11,11 @@ from ..printing import figure, seconds
 from ..problem.points import is_inside, is_scored, mass_below
 from ..problem.priors import Samples, Uniform
 from ..pulses.hardware import hardware_of
+from .advice import best_would_gain
 from .calibration import T2_OFFSET
 from .evaluation import Evaluation
 from .guessing import guessing_caution
+from .variants import WAVEFORM_TOLERANCE
 from .verdict import winner
 
 _LOOSE_BOUND = 1.01
@@ -32,18 +34,6 @@ _ALIASING_CELLS = 20_000
 
 _LARGEST_LIKELY_AMPLITUDE = 500
 """A quarter of a million photons. A signal past this more likely has a wrong prefix on its unit."""
-
-_ROOM_TO_GAIN = 1.25
-"""A cost this many times the limit for its photons leaves room for a better circuit."""
-
-_DEEPEST_COMPARED = 13
-"""Free kicks were compared with the paper's circuit up to this degree. See docs/protocols.md."""
-
-_MOSTLY_IDEAL = 0.7
-"""Where ideal gates make less than this share of the cost, it is the noise that matters."""
-
-_NOTABLE_ERROR = 5e-5
-"""A smaller change of an error is within what the simulation of waveforms resolves."""
 
 REBUILT = (
     "The waveforms were built anew for these conditions. For what the stored ones do on another "
@@ -83,7 +73,7 @@ def qualifications(design: Evaluation) -> Iterator[str]:
         yield f"The target error of {target:g} is met on the fitted rows, not on those held out."
     if design.status == "interrupted":
         yield "The search was interrupted. Its figures hold, but a full search may do better."
-    if _best_would_gain(design):
+    if best_would_gain(design):
         yield "Try --protocol best: free kicks usually lower such an error by a fifth or more."
     device = problem.device
     if device is not None and device.has_pulses:
@@ -116,7 +106,7 @@ def _on_pulses(design: Evaluation, device: Device) -> Iterator[str]:
         )
     if design.built_for is None and (device.timing_grid or device.shortest_instruction):
         yield from _lengthened(device)
-    if design.t2_cost is not None and abs(design.t2_cost) >= _NOTABLE_ERROR:
+    if design.t2_cost is not None and abs(design.t2_cost) >= WAVEFORM_TOLERANCE:
         yield (
             "The oscillator's dephasing is the small difference between 1/oscillator_t2 and what "
             f"loss and the qubit's jumps explain: a T2 {T2_OFFSET:.0%} shorter adds "
@@ -150,26 +140,6 @@ def disagreement(design: Evaluation) -> str | None:
         f"model gives {figure(design.p_err)} ({design.model}); either the model has changed or "
         "the file was edited"
     )
-
-
-def _best_would_gain(design: Evaluation) -> bool:
-    """Whether the design is like those that free kicks were measured to beat clearly."""
-    problem = design.problem
-    wants_the_papers = (
-        problem.theta is not None
-        or problem.offset != "auto"
-        or problem.method != "convex"
-        or problem.dephasing_mode == "mirrored"
-    )
-    if design.angles is None or design.alternatives or wants_the_papers:
-        return False
-    if not 1 < design.degree <= _DEEPEST_COMPARED or guessing_caution(design) is not None:
-        return False
-    if design.ideal_prediction.errors.cost(problem) < _MOSTLY_IDEAL * design.cost:
-        return False
-    limits = (design.limits.quantum.cost, design.limits.own_probe.cost)
-    limit = next((cost for cost in limits if cost is not None), None)
-    return limit is not None and design.cost > _ROOM_TO_GAIN * limit + 1e-3
 
 
 def cautions(design: Evaluation) -> Iterator[str]:

@@ -9,7 +9,7 @@ from .evaluation import Alternative, Evaluation
 from .remarks import qualifications
 from .verdict import cost_name, verdict
 
-__all__ = ["cost_name", "details", "error_text", "gap_text", "headline", "leading_rows", "rows"]
+__all__ = ["cost_name", "details", "error_text", "gap_text", "headline", "leading_rows"]
 
 _SHARE_PLACES = 6
 """The most decimal places of a line of the budget. One that would print as zero is left out."""
@@ -119,11 +119,6 @@ def details(design: Evaluation) -> Sections:
         ("Circuit", _circuit(design)),
     ]
     return [(heading, table) for heading, table in sections if table]
-
-
-def rows(design: Evaluation) -> Rows:
-    """All rows, without their headings."""
-    return leading_rows(design) + [row for _, table in details(design) for row in table]
 
 
 def gap_text(value: float, bound: float) -> str:

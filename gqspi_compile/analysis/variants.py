@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ..simulation.waveform import Resolution
 
 GATE_TOLERANCE, WAVEFORM_TOLERANCE = 3e-7, 5e-5
-"""How closely a basis must give the nominal error."""
+"""How closely a basis must give the nominal error, and so the least change that is resolved."""
 ROUGH_TOLERANCE = 0.015
 """The same for rough variants, as a share of that error. Changes then err by a few percent."""
 _TAILS = (1e-3, 1e-4, 1e-5)
