@@ -6,11 +6,8 @@ from matplotlib.axes import Axes
 
 from ..analysis.verdict import cost_name, fair_cost
 from ..design import Design
-from .style import BLUE, GREY, axes_or_new, legend_below
+from .style import BLUE, GREY, LABEL_ROOM, axes_for_bars, legend_below
 
-_BAR_INCHES, _OTHER_INCHES = 0.32, 1.3
-_LABEL_ROOM = 1.2
-"""The axis runs this far past the longest bar, for that bar's figure."""
 _STYLES: dict[str, dict] = {
     "design": {"color": BLUE},
     "rival": {"color": "#aaaaaa", "label": "a lab could do this instead"},
@@ -52,7 +49,7 @@ def plot_baselines(design: Design, axes: Axes | None = None) -> Axes:
     'guessing'
     """
     bars = _bars(design)
-    axes = axes_or_new(axes, height=_OTHER_INCHES + _BAR_INCHES * len(bars))
+    axes = axes_for_bars(axes, len(bars))
     for role, style in _STYLES.items():
         if own := {place: bar.cost for place, bar in enumerate(bars) if bar.role == role}:
             drawn = axes.barh(list(own), list(own.values()), **style)
@@ -60,7 +57,7 @@ def plot_baselines(design: Design, axes: Axes | None = None) -> Axes:
             axes.bar_label(drawn, fmt="{:.3g}", padding=4, weight=weight)
     axes.set_yticks(range(len(bars)), [bar.label for bar in bars])
     longest = max(*(bar.cost for bar in bars), 1e-9)
-    axes.set(xlabel=f"{cost_name(design.problem)} per shot", xlim=(0, _LABEL_ROOM * longest))
+    axes.set(xlabel=f"{cost_name(design.problem)} per shot", xlim=(0, LABEL_ROOM * longest))
     axes.invert_yaxis()
     legend_below(axes, 1)
     return axes

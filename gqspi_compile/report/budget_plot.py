@@ -4,19 +4,16 @@ from matplotlib.axes import Axes
 
 from ..design import Design
 from ..errors import InputError
-from .style import BLUE, GREEN, RED, axes_or_new
+from .style import BAR_INCHES, BLUE, GREEN, LABEL_ROOM, RED, axes_for_bars
 
-_BAR_INCHES, _OTHER_INCHES = 0.3, 1.5
 _TOTAL_INCHES = 0.22
-_LABEL_ROOM = 1.3
-"""The axis runs this far past the longest bar, for that bar's figure."""
 _PLACES = 5
 """Decimal places of a bar's label, unless the device's uncertainty supports fewer."""
 
 
 def _draw_total(axes: Axes, ideal: float, noise: float, bars: int, style: str) -> None:
     """One bar above the plot, on its own scale: the ideal error, and all of the noise."""
-    height = _TOTAL_INCHES / (bars * _BAR_INCHES)
+    height = _TOTAL_INCHES / (bars * BAR_INCHES)
     total = axes.inset_axes((0, 1 + height, 1, height))
     total.barh(0, [ideal], color=BLUE)
     total.barh(0, [noise], left=ideal, color=RED if noise >= 0 else GREEN)
@@ -53,14 +50,14 @@ def plot_error_budget(design: Design, axes: Axes | None = None) -> Axes:
     ideal = shares.pop("ideal")
     names = sorted(shares, key=lambda name: (name == "interplay", -shares[name]))
     added = [shares[name] for name in names]
-    axes = axes_or_new(axes, height=_OTHER_INCHES + _BAR_INCHES * len(names))
+    axes = axes_for_bars(axes, len(names))
     axes.barh(names, added, color=[RED if share >= 0 else GREEN for share in added])
     for place, share in enumerate(added):
         text = f"{share:+.{places}f}".replace("-", "−")
         axes.annotate(text, (max(share, 0), place), (4, 0), textcoords="offset points", va="center")
     least, most = min(0, *added), max(*added, 1e-5)
     axes.set(
-        xlabel="added to the error per shot", xlim=(least, least + _LABEL_ROOM * (most - least))
+        xlabel="added to the error per shot", xlim=(least, least + LABEL_ROOM * (most - least))
     )
     axes.locator_params("x", nbins=4)
     axes.invert_yaxis()

@@ -8,10 +8,9 @@ from ..checking import CheckResult
 from ..checking.result import Curves
 from ..errors import InputError, quote
 from ..printing import with_interval
-from ..problem.points import is_inside
-from ..runner.results import interval
 from .response_map import draw_response_map
-from .style import BLUE, RED, SKY, axes_or_new, legend_below
+from .response_plot import draw_counts, label_response, shade_bands
+from .style import BLUE, RED, axes_or_new, legend_below
 
 _FEWEST_POINTS, _MOST_POINTS = 200, 4000
 _MAP_AREA = 14_000
@@ -53,23 +52,14 @@ def _line(result: CheckResult, axes: Axes) -> Axes:
     values = np.linspace(low, high, count)
     said = source.chances(design.prediction.received, values, pools.bandwidth)
     if problem.classes is None:
-        axes.fill_between(
-            units.from_internal(values), 0, 1, where=list(is_inside(problem, values)),
-            transform=axes.get_xaxis_transform(), color=SKY, alpha=0.22, lw=0, label="bands",
-        )  # fmt: skip
+        shade_bands(axes, problem, values)
     axes.plot(units.from_internal(values), said, color=BLUE, lw=1.6, label="predicted")
-    places, measured = units.from_internal(pools.centres), pools.said / pools.shots
+    places = units.from_internal(pools.centres)
     if fitted is not None:
         name = result.causes[0].key.replace("_", " ")
         axes.plot(places, fitted, "--", color=RED, lw=1.3, label=f"best fit: {name}")
-    ends = [interval(int(k), int(n)) for k, n in zip(pools.said, pools.shots, strict=True)]
-    axes.errorbar(
-        places, measured, np.abs(np.transpose(ends) - measured), fmt="o", ms=3, lw=1,
-        color="black", label="measured, 95%",
-    )  # fmt: skip
-    axes.set(ylim=(-0.04, 1.04), yticks=[0, 0.25, 0.5, 0.75, 1], ylabel='P("inside")')
-    label = units.size_label
-    axes.set_xlabel(label if units.unit else f"signal {label}", parse_math=False)
+    draw_counts(axes, places, pools.said, pools.shots, "measured")
+    label_response(axes, units, units.size_label)
     return axes
 
 

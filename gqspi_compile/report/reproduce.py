@@ -110,21 +110,12 @@ def command_from_angles(design: Design) -> str | None:
     None for free kicks, for a design that was given its angles anyway, where flags cannot hold the
     problem, and on a device with pulses, as angles do not say how far each gate displaces.
     """
-    problem, angles, units = design.problem, design.angles, design.problem.signal_units
+    problem, angles = design.problem, design.own_angles
     if angles is None or problem.theta is not None or design.executed.pulsed_on is not None:
         return None
     stated = {key: value for key, value in problem.to_dict().items() if key not in _SEARCH_KEYS}
-    stated |= {
-        "kappa": angles.kappa,
-        "theta": angles.theta,
-        "phi": angles.phi,
-        "lambda0": angles.lambda0,
-        "offset": _typed(units.from_internal(angles.offset), units, _DIGITS[0]),
-        "inside": design.circuit.inside,
-        "flip": angles.flip,
-    }
     try:
-        return _command(Problem(**stated))
+        return _command(Problem(**stated | angles))
     except InputError:
         # The page stands without this command, and must not fail for want of it.
         return None

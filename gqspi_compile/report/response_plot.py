@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from ..arrays import Reals
 from ..design import Design
 from ..files.schema import named, to_whole
 from ..options import MAX_SEED, MAX_SHOTS
+from ..printing import CONFIDENCE
 from ..problem import Problem
 from ..problem.points import bulk, is_inside, is_scored, mass_below
+from ..problem.units import Units
 from ..runner.results import interval
 from .response_map import draw_response_map
 from .style import BLUE, GREY, ORANGE, RED, SKY, axes_or_new, legend_below
@@ -21,6 +24,7 @@ _FEWEST_POINTS, _MOST_POINTS = 400, 4000
 _RESOLVED_EDGES = 50
 """At this many band edges the curve gets further points, as it is steepest there."""
 _STRIP_BOTTOM, _STRIP_HEIGHT = -0.2, 0.14
+_HEADROOM = 0.04
 _PRIOR_BINS, _CLASS_BINS = 120, 60
 _ATOM_MARGIN = 0.04
 """A share of the range, added so that a single value at its end is not lost in the frame."""
@@ -46,14 +50,35 @@ def _draw_strip(axes: Axes, heights: Reals, edges: Reals, **style: Any) -> None:
     axes.stairs(_STRIP_BOTTOM + _STRIP_HEIGHT * heights, edges, baseline=_STRIP_BOTTOM, **style)
 
 
+def shade_bands(axes: Axes, problem: Problem, values: Reals) -> None:
+    """Over the axes' whole height, wherever the right answer is "inside"."""
+    axes.fill_between(
+        problem.signal_units.from_internal(values), 0, 1, where=list(is_inside(problem, values)),
+        transform=axes.get_xaxis_transform(), color=SKY, alpha=0.22, lw=0, label="bands",
+    )  # fmt: skip
+
+
+def draw_counts(axes: Axes, places: Reals, said: ArrayLike, shots: ArrayLike, name: str) -> None:
+    """The shares of the shots that said "inside", with their intervals."""
+    shares = np.divide(said, shots)
+    ends = np.transpose([interval(int(k), int(n)) for k, n in np.broadcast(said, shots)])
+    axes.errorbar(
+        places, shares, np.abs(ends - shares), fmt="o", ms=3, lw=1, color="black",
+        label=f"{name}, {CONFIDENCE:.0%}",
+    )  # fmt: skip
+
+
+def label_response(axes: Axes, units: Units, label: str, bottom: float = -_HEADROOM) -> None:
+    """The frame of a response against the signal, which `label` names in these units."""
+    axes.set(ylim=(bottom, 1 + _HEADROOM), yticks=[0, 0.25, 0.5, 0.75, 1], ylabel='P("inside")')
+    axes.set_xlabel(label if units.unit else f"signal {label}", parse_math=False)
+
+
 def _draw_bands(axes: Axes, problem: Problem, values: Reals, said: Reals) -> None:
     """The bands, the wrong answers, and the prior in a strip below."""
     shown, truth = problem.signal_units.from_internal, is_inside(problem, values)
-    full, scored = axes.get_xaxis_transform(), list(is_scored(problem, values))
-    axes.fill_between(
-        shown(values), 0, 1, where=list(truth), transform=full, color=SKY, alpha=0.22, lw=0,
-        label="bands",
-    )  # fmt: skip
+    scored = list(is_scored(problem, values))
+    shade_bands(axes, problem, values)
     axes.fill_between(
         shown(values), said, truth, where=scored, color=ORANGE, lw=0, label="wrong answers"
     )
@@ -85,11 +110,8 @@ def _draw_classes(axes: Axes, problem: Problem, low: float, high: float) -> None
 def _draw_shots(axes: Axes, design: Design, low: float, high: float, shots: int, seed: int) -> None:
     values = low + (high - low) * (np.arange(_SAMPLED_VALUES) + 0.5) / _SAMPLED_VALUES
     counts = np.random.default_rng(seed).binomial(shots, np.clip(design.prediction(values), 0, 1))
-    bars = np.abs(np.array([interval(count, shots) for count in counts]).T - counts / shots)
-    axes.errorbar(
-        design.problem.signal_units.from_internal(values), counts / shots, bars, fmt="o", ms=3,
-        lw=1, color="black", label=f"{shots} simulated shots, 95%",
-    )  # fmt: skip
+    places = design.problem.signal_units.from_internal(values)
+    draw_counts(axes, places, counts, shots, f"{shots} simulated shots")
 
 
 def plot_response(
@@ -129,12 +151,7 @@ def plot_response(
     if shots:
         _draw_shots(axes, design, low, high, shots, seed)
     axes.axhline(0, color=GREY, lw=0.5)
-    axes.set(
-        xlim=units.interval(low, high),
-        ylim=(_STRIP_BOTTOM, 1.04),
-        yticks=[0, 0.25, 0.5, 0.75, 1],
-        ylabel='P("inside")',
-    )
-    axes.set_xlabel(units.label if units.unit else f"signal {units.label}", parse_math=False)
+    axes.set_xlim(units.interval(low, high))
+    label_response(axes, units, units.label, _STRIP_BOTTOM)
     legend_below(axes)
     return axes

@@ -17,6 +17,9 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 )  # fmt: skip
 SERIES = list(zip((BLUE, RED, GREEN, PURPLE, ORANGE, SKY, "black"), "osD^vP*", strict=True))
 FORMATS = ("png", "svg", "pdf")
+BAR_INCHES, _BESIDE_BARS_INCHES = 0.3, 1.5
+LABEL_ROOM = 1.3
+"""An axis runs this far past the longest bar, for that bar's figure."""
 _FILE_DPI = 150
 _NOTEBOOK_DPI = 110
 
@@ -42,6 +45,11 @@ def axes_or_new(axes: Axes | None, width: float = 5.4, height: float = 4.0) -> A
         axes = figure.add_subplot(axes_class=_NotebookAxes)
     axes.spines[["top", "right"]].set_visible(False)
     return axes
+
+
+def axes_for_bars(axes: Axes | None, bars: int) -> Axes:
+    """`axes_or_new`, with the height for so many horizontal bars."""
+    return axes_or_new(axes, height=_BESIDE_BARS_INCHES + BAR_INCHES * bars)
 
 
 def legend_below(axes: Axes, columns: int = 2) -> None:
