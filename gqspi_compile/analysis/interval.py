@@ -16,7 +16,7 @@ from ..circuit import Circuit
 from ..device import Device
 from ..printing import CONFIDENCE, decimals_for
 from ..progress import progress
-from ..pulses.figures import LIFETIMES, SHARES, figure_of, moved
+from ..pulses.figures import LIFETIMES, RATES, SHARES, figure_of, moved
 from ..workers import side_by_side
 from .variants import Variant, Variants
 
@@ -26,7 +26,7 @@ _STEP = 2.0
 """Standard deviations. The model is exact this far out, which is where the interval ends."""
 _DRAWS = 8000
 """The ends of the interval are then within 2% of its half-width."""
-_LINEAR = (*LIFETIMES, *SHARES, "oscillator_dephasing", "heating_rate")
+_LINEAR = (*RATES, *SHARES)
 _NOTABLE_PAIR = 0.04
 """Two directions are simulated together if that could add this share of the error's variance."""
 _FLAT = 1e-9

@@ -10,7 +10,7 @@ from ..device import Device
 from ..device.quantities import Seconds
 from ..passes import detune
 from ..printing import hertz, seconds
-from ..pulses.figures import LARGEST_SHARE, LIFETIMES, figure_of, moved
+from ..pulses.figures import LARGEST_SHARE, LIFETIMES, RATES, figure_of, moved
 
 _DRIFT = 0.05
 """The share by which χ, a gain or the anharmonicity is typically off in a lab's file."""
@@ -21,7 +21,6 @@ _LEAST_EVENTS = 0.002
 _TYPICAL_SHARE = 0.02
 _ENDLESS = 1e3
 """Seconds: a lifetime that the device leaves out."""
-_RATES = (*LIFETIMES, "oscillator_dephasing", "heating_rate")
 _DRIVES = ("qubit", "oscillator")
 """In the order in which `Circuit.miscalibrated` takes their errors."""
 _OF_DRIVES = {f"{line}_{part}" for line in _DRIVES for part in ("gain", "detuning")}
@@ -48,7 +47,7 @@ class Figure(NamedTuple):
     def text(self, value: float) -> str:
         if self.key in LIFETIMES:
             return seconds(value) if value < _ENDLESS else "endless"
-        if self.key in _RATES:
+        if self.key in RATES:
             return f"{value:,.0f} /s" if value >= 100 else f"{value:.2g} /s"
         if self.is_noise or self.key.endswith("gain"):
             return f"{value:.3f}"
@@ -99,7 +98,7 @@ class Hardware:
                 yield Figure(key, getattr(device, key), _DETUNING_PHASE / (math.tau * time))
         if device.chi is not None:
             yield from _of_pulses(device, device.chi, self._design.resources.largest_displacement)
-        for key in _RATES:
+        for key in RATES:
             stated = figure_of(device, key) or 0.0
             rate = 1 / stated if key in LIFETIMES else stated
             yield Figure(key, stated, max(rate, _LEAST_EVENTS / duration), -rate, is_noise=True)

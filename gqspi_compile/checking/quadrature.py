@@ -9,6 +9,7 @@ response plays no part.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,14 @@ import numpy as np
 from ..analysis.evaluation import Evaluation
 from ..arrays import Reals, Values
 from ..errors import InputError
+from ..printing import CONFIDENCE
 from ..problem.points import Points
 from ..simulation.curve import Curve
 from ..simulation.response import bandwidth_of, kick_strength
 from ..simulation.surface import plane_bandwidth
 from .signals import Sweep
 
-Z95 = 1.959964
+Z95 = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 """Standard deviations to the end of a 95% interval."""
 GAIN_MARGIN = 1.2
 """The bound on the frequencies allows for a signal, or kicks, this much stronger than stated."""

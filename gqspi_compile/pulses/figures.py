@@ -9,8 +9,9 @@ from ..device.fields import LARGEST_SHARE
 from ..device.uncertainty import FIGURES, typed
 
 LIFETIMES = ("oscillator_t1", "qubit_t1", "qubit_t2")
+RATES = (*LIFETIMES, "oscillator_dephasing", "heating_rate")
+"""What sets a rate of noise. A lifetime is one over its rate."""
 SHARES = ("qubit_thermal", "initial_excited", "readout_0_as_1", "readout_1_as_0")
-"""As a device file allows."""
 LEAST_RATE = 1e-9
 """One over the longest lifetime that a device file allows."""
 
@@ -38,7 +39,7 @@ def moved(device: Device, steps: Mapping[str, float]) -> Device:
             values[key] = 1 / max((1 - step / value) / value, LEAST_RATE) if step else value
         elif key in SHARES:
             values[key] = min(max(value + step, 0.0), LARGEST_SHARE)
-        elif key in ("oscillator_dephasing", "heating_rate"):
+        elif key in RATES:
             values[key] = max(value + step, 0.0)
         else:
             values[key] = value + step

@@ -14,9 +14,9 @@ from ..errors import InputError
 Simulator = Callable[[Circuit, float, float], Response]
 """Gives the response, within a range, of a circuit in which nothing is left to draw."""
 
-GATE_TOLERANCE = 1e-5
+_SETTLED = 1e-5
 """Of the last refinement. A Gauss rule converges so fast that what remains is far smaller."""
-WAVEFORM_TOLERANCE = 2e-4
+_SETTLED_THROUGH_PULSES = 2e-4
 """Each node integrates the waveforms anew. This much in a response moves an error by less."""
 _CHECKS = 7
 _GAUSS_NODES = (1, 2, 3, 5, 7, 11, 15, 23, 35)
@@ -57,7 +57,7 @@ def averaged_over_draws(
         draws = np.linspace(-6, 6, count + 1)
         current = average(draws, checks)
         if np.abs(current - previous).max() < (
-            1e-6 if circuit.pulsed_on is None else WAVEFORM_TOLERANCE
+            1e-6 if circuit.pulsed_on is None else _SETTLED_THROUGH_PULSES
         ):
             return lambda values: average(draws, values)
         previous = current
@@ -71,7 +71,7 @@ def averaged_over_calibration(
     circuit: Circuit, low: float, high: float, simulator: Simulator
 ) -> Response:
     """A sparse Gauss rule over both drives' errors, refined wherever that still changes it."""
-    tolerance = GATE_TOLERANCE if circuit.pulsed_on is None else WAVEFORM_TOLERANCE
+    tolerance = _SETTLED if circuit.pulsed_on is None else _SETTLED_THROUGH_PULSES
     spreads = (circuit.rotation_error, circuit.kick_error)
     checks = circuit.signal_kind.spanning(low, high, _CHECKS)
     responses: dict[tuple[float, float], Response] = {}

@@ -17,6 +17,7 @@ from gqspi_compile.device.quantities import Hertz
 from gqspi_compile.files.schema import named
 from gqspi_compile.progress import doing
 from gqspi_compile.runner import Export, ExportRequest, takes_plans
+from gqspi_compile.runner.readings import REFERENCE_SHOTS
 
 from ..drives import CARRIERS, Job, Request
 from .content import DIGITS, Content
@@ -28,7 +29,7 @@ LARGEST_CHANGE = 1e-3
 """Of the error of one shot. A program that would move it by more is not the design."""
 NOTABLE_PULSE_COST = 5e-3
 """In the chance of "inside". Ten thousand shots could begin to tell so much from the prediction."""
-DEFAULT_SHOTS, REFERENCE_SHOTS = 1000, 5000
+DEFAULT_SHOTS = 1000
 LONGEST_FIT = 500_000
 """Of the stack's samples, in a design that is fitted to its clock. The simulation of more could
 take gigabytes."""
