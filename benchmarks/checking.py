@@ -14,7 +14,7 @@ import gqspi_compile as gq
 from gqspi_compile.analysis.prediction import Prediction
 from gqspi_compile.passes import with_signal_phase
 from gqspi_compile.problem.points import Points
-from gqspi_compile.pulses.figures import moved
+from gqspi_compile.pulses.parameters import moved
 from gqspi_compile.runner.readings import write_readings
 
 README = Path(__file__).parent.parent / "tests" / "stored" / "design-2-readme.json"

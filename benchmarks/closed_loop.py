@@ -16,7 +16,7 @@ from timing import table, timed
 import numpy as np
 
 import gqspi_compile as gq
-from gqspi_compile.pulses.figures import figure_of
+from gqspi_compile.pulses.parameters import parameter_of
 
 TESTS = Path(__file__).parents[1] / "tests"
 sys.path.append(str(TESTS))
@@ -46,7 +46,7 @@ def rows(plan: gq.Plan, shots: Path) -> Iterator[list[object]]:
         held = [
             abs(found.value - true) <= SDS_OF_95_PERCENT * found.sd
             for key, found in result.parameters.items()
-            if key != "oscillator_t2" and (true := figure_of(truth, key)) is not None
+            if key != "oscillator_t2" and (true := parameter_of(truth, key)) is not None
         ]
         excesses.append(real - best)
         claims.append(design.p_err - real)

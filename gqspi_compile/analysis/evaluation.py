@@ -26,10 +26,10 @@ from ..pulses import build_waveforms
 from ..simulation import response_of
 from .baselines import Baselines, baselines_of
 from .budget import error_budget
-from .calibration import CalibrationCost, calibration_costs, t2_cost
 from .held_out import HeldOut, held_out_errors, held_out_of
 from .interval import ErrorInterval, error_interval, is_uncertain
 from .limits import Limits, limits_of
+from .miscalibration import CalibrationCost, calibration_costs, t2_cost
 from .phase_error import PhaseErrors, phase_errors_of
 from .prediction import Prediction
 from .resources import Resources, resources_of
@@ -142,13 +142,13 @@ class Evaluation:
 
     @property
     def p_err_interval(self) -> tuple[float, float] | None:
-        """The 95% interval of `p_err`, if the device states how well its figures are known."""
+        """The 95% interval of `p_err`, if the device states how well its parameters are known."""
         interval = self.error_interval
         return None if interval is None else (interval.low, interval.high)
 
     @cached_property
     def error_interval(self) -> ErrorInterval | None:
-        """That interval, and the figure that contributes most to it."""
+        """That interval, and the parameter that contributes most to it."""
         if (device := self.problem.device) is None or not is_uncertain(device):
             return None
         rough = Variants(self.executed, self.problem, self.nominal_p_err, rough=True)
@@ -185,7 +185,7 @@ class Evaluation:
         return replace(as_run(self.circuit, self.problem, self.built_for), schedule=self.schedule)
 
     def executed_on(self, device: Device) -> Circuit:
-        """`executed`, with no gate or sample changed, on a device whose figures differ."""
+        """`executed`, with no gate or sample changed, on a device whose parameters differ."""
         problem = self.problem.model_copy(update={"device": device})
         native = as_run(self.circuit, problem, self.built_for or self.problem.device)
         return replace(native, schedule=self.schedule)

@@ -1,7 +1,7 @@
-"""How well a design's error is known, when its device's figures are uncertain.
+"""How well a design's error is known, when its device's parameters are uncertain.
 
 The design's own waveforms are played on a few devices near the stated one. What they give is
-linear in the rates and shares. In the coherent figures the error is near a minimum, so there it
+linear in the rates and shares. In the coherent parameters the error is near a minimum, so there it
 is taken to second order. That model is then evaluated on many devices drawn from the covariance.
 """
 
@@ -16,7 +16,7 @@ from ..circuit import Circuit
 from ..device import Device
 from ..printing import CONFIDENCE, decimals_for
 from ..progress import progress
-from ..pulses.figures import LIFETIMES, RATES, SHARES, figure_of, moved
+from ..pulses.parameters import LIFETIMES, RATES, SHARES, moved, parameter_of
 from ..workers import side_by_side
 from .variants import Variant, Variants
 
@@ -35,7 +35,7 @@ _FLAT = 1e-9
 
 @dataclass(frozen=True)
 class ErrorInterval:
-    """The 95% interval of the error. Knowing the figure `leading` would narrow it most."""
+    """The 95% interval of the error. Knowing the parameter `leading` would narrow it most."""
 
     low: float
     high: float
@@ -51,7 +51,7 @@ class Changes:
     """How some quantities change over the devices that an uncertainty allows.
 
     `measure` gives them on a device, with the error first. `steps` are random departures of the
-    figures `keys`, as [draw, figure].
+    parameters `keys`, as [draw, parameter].
     """
 
     def __init__(self, device: Device, measure: Callable[[Device], Reals]) -> None:
@@ -62,7 +62,7 @@ class Changes:
         self.sds = sds[varies]
         self.correlations = np.array(device.uncertainty.correlations)[np.ix_(varies, varies)]
         self._is_linear = np.isin(self.keys, _LINEAR)
-        self._values = np.array([figure_of(device, key) for key in self.keys], float)
+        self._values = np.array([parameter_of(device, key) for key in self.keys], float)
         self._device, self._measure = device, measure
         directions = _root(self.correlations)
         half = np.random.default_rng(0).normal(size=(_DRAWS // 2, directions.shape[1]))

@@ -12,9 +12,9 @@ from ..problem.points import is_inside, is_scored, mass_below
 from ..problem.priors import Samples, Uniform
 from ..pulses.hardware import hardware_of
 from .advice import best_would_gain
-from .calibration import T2_OFFSET
 from .evaluation import Evaluation
 from .guessing import guessing_caution
+from .miscalibration import T2_OFFSET
 from .variants import WAVEFORM_TOLERANCE
 from .verdict import winner
 

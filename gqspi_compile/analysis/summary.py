@@ -53,7 +53,7 @@ def _uncertainty(design: Evaluation) -> Rows:
     interval, device = design.error_interval, design.problem.device
     if interval is None or device is None or device.uncertainty is None:
         return []
-    text = f"from the device's figures, most of all {interval.leading}"
+    text = f"from the device's parameters, most of all {interval.leading}"
     if interval.leading in device.uncertainty.undetermined:
         text += ", which the calibration did not determine"
     return [("uncertainty", text)]

@@ -8,7 +8,7 @@ from scipy.stats import binom, chi2, norm
 from ..arrays import Reals
 from .likelihood import residuals
 
-FALSE_ALARM = 1e-3
+SIGNIFICANCE = 1e-3
 """Of each of three tests: of all sequences together, of the worst one, and of the repeats."""
 _NOTABLE = 3.0
 """Standard deviations. Once the shots disagree, a sequence that is so far off is named."""
@@ -39,15 +39,15 @@ def agreement_of(
     scores, freedom = _normal_scores(chances, *pooled), len(chances) - fitted
     worst, named = np.argsort(-np.abs(scores)).tolist(), []
     if (
-        chi2.sf(scores @ scores, freedom) < FALSE_ALARM
-        or 2 * norm.sf(np.abs(scores).max()) * len(scores) < FALSE_ALARM
+        chi2.sf(scores @ scores, freedom) < SIGNIFICANCE
+        or 2 * norm.sf(np.abs(scores).max()) * len(scores) < SIGNIFICANCE
     ):
         named = worst[: int((np.abs(scores) > _NOTABLE).sum()) or _LEAST_NAMED]
     # Repeats of one sequence must agree with each other, whatever the device is.
     own = (pooled[0] / pooled[1])[places]
     scatter = np.bincount(places, _normal_scores(own, ones, shots) ** 2)
     repeats, drifting = np.bincount(places) - 1, []
-    if repeats.any() and chi2.sf(scatter.sum(), repeats.sum()) < FALSE_ALARM:
+    if repeats.any() and chi2.sf(scatter.sum(), repeats.sum()) < SIGNIFICANCE:
         tails = np.where(repeats, chi2.sf(scatter, np.maximum(repeats, 1)), 1)
         count = int((tails < 2 * norm.sf(_NOTABLE)).sum()) or 1
         drifting = np.lexsort([-scatter, tails])[:count].tolist()

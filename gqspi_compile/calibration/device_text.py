@@ -1,4 +1,4 @@
-"""A fitted device as a TOML file: the user's own file, with its figures replaced."""
+"""A fitted device as a TOML file: the user's own file, with its parameters replaced."""
 
 import json
 import math
@@ -15,13 +15,13 @@ from ..files.toml import key_name
 _MARK = "# gqspi fit: "
 """Starts each comment that a later fit replaces."""
 _SPARE_DIGITS, _LEAST_DIGITS = 2, 5
-"""Past the first digit of a standard deviation, and in all. Figures are correlated, so some of
+"""Past the first digit of a standard deviation, and in all. Parameters are correlated, so some of
 their products are known far better than any one of them."""
 _ALL_DIGITS = 12
 
 
 def as_written(device: Device, sds: Mapping[str, float]) -> Device:
-    """With the figures that have `sds` rounded as its file will have them."""
+    """With the parameters that have `sds` rounded as its file will have them."""
     changes = {}
     for key, sd in sds.items():
         if value := getattr(device, key):
@@ -62,7 +62,7 @@ def _uncertainty_text(device: Device) -> str:
     table = device.uncertainty.to_dict()
     sds = zip(device.uncertainty.keys, device.uncertainty.sds, strict=True)
     lines = [
-        f"{_MARK}standard deviations, and their correlations. An edited figure keeps its own.",
+        f"{_MARK}standard deviations, and their correlations. An edited parameter keeps its own.",
         f"uncertainty.undetermined = {json.dumps(table['undetermined'])}",
         *(f"uncertainty.sd.{key} = {json.dumps(_plain(typed(key, sd)))}" for key, sd in sds),
     ]

@@ -2,7 +2,7 @@
 
 The state is a sum of terms, each one block of the qubit times a Gaussian. A pulse splits every
 term into four, and acts on it as on its mean photon number. So the Gaussians do not depend on the
-qubit's figures, and sequences that differ only in their pulses' axes follow the same *course*.
+qubit's parameters, and sequences that differ only in their pulses' axes follow the same *course*.
 """
 
 import math

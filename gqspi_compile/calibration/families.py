@@ -1,4 +1,4 @@
-"""The sequences of a plan, by family, each scaled from the device's own figures.
+"""The sequences of a plan, by family, each scaled from the device's own parameters.
 
 A family that measures a phase is a ladder. Its first step cannot wrap within the prior, and each
 later one cannot once the earlier ones are fitted. Both quadratures of a phase are read. A step's

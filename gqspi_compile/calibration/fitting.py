@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .search import Found
 
 _FAR_FROM_PRIOR = 3.0
-"""Prior widths. A figure that is farther from the device file's is pointed out."""
+"""Prior widths. A parameter that is farther from the device file's is pointed out."""
 _REPEATS_DIFFER = (
     "repeats of one sequence disagree with each other, which no device explains: it drifted during "
     "the run, or the rows are out of order or of another plan (references of 0 repeat 'rest')"
@@ -95,7 +95,7 @@ def fit(
         )
     result = _fit(stated, text, plan, counts_by_row(shots, options, by=("sequence",)))
     if not result.consistent:
-        warn(f"{result.verdict}; do not rely on the fitted figures")
+        warn(f"{result.verdict}; do not rely on the fitted parameters")
     return result
 
 
@@ -201,7 +201,7 @@ def _fitted(
         key: Parameter(
             float(exact if values[key] is None else values[key]), sds[key], key not in undetermined
         )
-        for key, exact in unknowns.figures().items()
+        for key, exact in unknowns.parameters().items()
     }
 
 
@@ -213,7 +213,7 @@ def _remarks(found: Found, agreement: Agreement, consistent: bool) -> list[str]:
         return [_MODEL_LACKS, _FAR_OFF]
     if not consistent:
         return [_MODEL_LACKS]
-    starts, slopes = prior.at(0 * point).figures(), prior.figure_slopes(point)
+    starts, slopes = prior.at(0 * point).parameters(), prior.parameter_slopes(point)
     far = [
         key
         for key in starts

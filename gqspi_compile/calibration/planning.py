@@ -96,8 +96,8 @@ def _tolerances(device: Device) -> Unknowns:
     """For each unknown, the error in it that changes a usual design's error by `_TOLERATED`.
 
     The factors are those of free designs on a cavity, with their waveforms played on devices that
-    differ in one figure. Errors of the Hamiltonian count only as their square, and have a third of
-    that size here, so that together they add next to nothing.
+    differ in one parameter. Errors of the Hamiltonian count only as their square, and have a third
+    of that size here, so that together they add next to nothing.
     """
     hardware, stated = hardware_of(device), Unknowns.of(device)
     chi, ramp, pulse = abs(hardware.chi), hardware.ramp * hardware.dt, hardware.pulse * hardware.dt

@@ -11,7 +11,7 @@ from ..circuit import decay_per_second
 from ..device import Device
 from ..device.rules import LARGEST_DETUNING, LARGEST_NONLINEARITY, LARGEST_PULSE_TURN
 from ..device.uncertainty import FIGURES, typed
-from ..pulses.figures import LARGEST_SHARE
+from ..pulses.parameters import LARGEST_SHARE
 
 USUAL_ANHARMONICITY = 250e6
 """In hertz. Transmons lie between 150 and 350 MHz."""
@@ -20,7 +20,7 @@ _USUAL_LIFETIME = 10
 _SLOWEST_DECAY = 1e-4
 """Of a rate's prior width. No plan tells it from zero, and it keeps the lifetime finite."""
 _INSIDE = 0.999
-"""Of a device file's limit, so that a figure is still within it when it has been rounded."""
+"""Of a device file's limit, so that a parameter is still within it when it has been rounded."""
 _ROUNDING = 1e-9
 """Of a prior width. A share that the optimiser leaves so near to zero is zero."""
 _DIFFERENCE = 1e-6
@@ -28,7 +28,7 @@ _DIFFERENCE = 1e-6
 
 
 class Unknowns(NamedTuple):
-    """A device's figures in hertz and events a second, in forms that bounds alone keep physical.
+    """A device's parameters in hertz and events a second, in forms that bounds alone keep physical.
 
     `loss` and `flips` are one over the oscillator's and the qubit's T₁. Both dephasings are pure.
     `inverse_anharmonicity` is 0 for a qubit of two levels.
@@ -69,7 +69,7 @@ class Unknowns(NamedTuple):
         """With the others at zero, as the key of a result that depends on these alone."""
         return Unknowns(*(value * (name in names) + 0.0 for name, value in self._asdict().items()))
 
-    def figures(self) -> dict[str, float]:
+    def parameters(self) -> dict[str, float]:
         """By device key, in seconds and hertz. It has both forms of the oscillator's dephasing."""
         coherence = self.loss / 2 + self.oscillator_dephasing + self.qubit_thermal * self.flips
         inverses = {
@@ -83,16 +83,16 @@ class Unknowns(NamedTuple):
         return {key: values[key] for key in (*FIGURES, "oscillator_t2") if key in values}
 
     def on(self, device: Device) -> Device:
-        """The device with these figures. It keeps its own form of the oscillator's dephasing."""
-        figures = self.figures()
+        """The device with these parameters. It keeps its own form of the oscillator's dephasing."""
+        parameters = self.parameters()
         for key in ("chi_prime", "kerr"):
             most = _INSIDE * LARGEST_NONLINEARITY * abs(self.chi)
-            figures[key] = min(max(figures[key], -most), most)
+            parameters[key] = min(max(parameters[key], -most), most)
         if (device.anharmonicity or 0) < 0:
-            figures["anharmonicity"] *= -1
+            parameters["anharmonicity"] *= -1
         has_t2 = device.oscillator_dephasing is None
-        del figures["oscillator_dephasing" if has_t2 else "oscillator_t2"]
-        changes: dict[str, Any] = {key: typed(key, value) for key, value in figures.items()}
+        del parameters["oscillator_dephasing" if has_t2 else "oscillator_t2"]
+        changes: dict[str, Any] = {key: typed(key, value) for key, value in parameters.items()}
         return device.replace(**changes, uncertainty=None)
 
 
@@ -189,11 +189,11 @@ class Prior:
         is_at_bound = np.abs(values - self.low) < _ROUNDING * self.width
         return Unknowns(*np.where(is_at_bound, self.low, values).tolist())
 
-    def figure_slopes(self, point: Reals) -> dict[str, Reals]:
+    def parameter_slopes(self, point: Reals) -> dict[str, Reals]:
         """For each device key, its gradient at a point."""
         steps = _DIFFERENCE * np.eye(len(point))
         ups, downs = (
-            [self.at(point + sign * step).figures() for step in steps] for sign in (1, -1)
+            [self.at(point + sign * step).parameters() for step in steps] for sign in (1, -1)
         )
         return {
             key: np.array([up[key] - down[key] for up, down in zip(ups, downs, strict=True)])

@@ -22,7 +22,7 @@ _MOST_LISTED = 12
 
 @dataclass(frozen=True)
 class Parameter:
-    """A fitted figure in seconds and hertz. Unless it is `determined`, it is mostly the prior's."""
+    """Its fit, in seconds and hertz. Unless it is `determined`, it is mostly the prior's."""
 
     value: float
     sd: float
@@ -56,7 +56,7 @@ class Measured:
 class Fit(Printable):
     """The result of `fit`.
 
-    `device` has the fitted figures and their `uncertainty`, and `parameters` has both by key. The
+    `device` has the fitted values and their `uncertainty`, and `parameters` has both by key. The
     fit is `consistent` if it `converged` and explains every one of the `sequences`.
     """
 
@@ -93,9 +93,9 @@ class Fit(Printable):
 
     def save(self, path: PathLike) -> None:
         """Write the fitted device, with the other keys and the comments of the stated file."""
-        note = "the figures that have an uncertainty below are fitted."
+        note = "the parameters that have an uncertainty below are fitted."
         if not self.consistent:
-            note = f"DO NOT RELY ON THESE FIGURES, as {self.verdict}."
+            note = f"DO NOT RELY ON THESE PARAMETERS, as {self.verdict}."
         write_atomically(path, device_text(self.device, self.parameters, self.stated_text, note))
 
     def to_dict(self) -> dict[str, Any]:
@@ -121,15 +121,15 @@ class Fit(Printable):
         ]
 
     def _details(self) -> Sections:
-        stated, figures = Unknowns.of(self.stated).figures(), []
+        stated, parameters = Unknowns.of(self.stated).parameters(), []
         for key, each in self.parameters.items():
             before = getattr(self.stated, key) or stated.get(key)
             notes = [] if before is None else [f"stated {in_words(key, before)}"]
             notes += ["NOT determined"] * (self.consistent and not each.determined)
-            figures.append(
+            parameters.append(
                 (key, f"{in_words(key, each.value, each.sd):<22}  {'; '.join(notes)}".rstrip())
             )
-        sections: Sections = [("figures, ± one standard deviation", figures)]
+        sections: Sections = [("parameters, ± one standard deviation", parameters)]
         if named := self.disagreeing:
             rows = [(f"row {each.rows[0]}", _miss(each)) for each in named[:_MOST_LISTED]]
             rows += [("and", f"{len(named) - len(rows)} more")] * (len(named) > len(rows))

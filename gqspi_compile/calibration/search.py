@@ -35,7 +35,7 @@ _EXPLAINED = 1.3
 """A mean square, in standard deviations. Over sixty sequences, chance seldom passes it."""
 _MOST_CORRECTIONS = 5
 _SETTLED = 0.1
-"""The χ² between the full simulator and the model that was fitted. No figure is then off by more
+"""The χ² between the full simulator and the model that was fitted. No parameter is then off by more
 than its root, in standard deviations."""
 
 

@@ -14,7 +14,7 @@ from ..runner.references import References
 from .pools import Pools
 from .quadrature import Estimate
 
-FALSE_ALARM = 0.01
+SIGNIFICANCE = 0.01
 """About how often shots of a right design are called inconsistent."""
 _MODEL_ERROR = 5e-4
 """Of each end of the response. Independent simulators of one device agree to about this."""

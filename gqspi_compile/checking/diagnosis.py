@@ -13,10 +13,10 @@ from ..errors import InputError, listed
 from ..problem import Problem
 from ..progress import doing
 from .agreement import Agreement
-from .figures import Figure, Hardware
 from .fitting import Judge, Suspect
 from .of_device import DeviceCauses
 from .of_signal import SignalCauses
+from .parameters import DeviceModel, Parameter
 from .signals import Source
 
 UNEXPLAINED = "unexplained"
@@ -28,14 +28,14 @@ _WORTH_NAMING = 0.02
 """The least probability of a cause that is listed."""
 _BLUNDERS = ("swapped_bits", "no_signal", "signal_sign", "signal_units", "signal_noise")
 _BLUNDER_ODDS = 0.2
-"""Of a blunder against a figure that has drifted, before any shot is seen."""
+"""Of a blunder against a parameter that has drifted, before any shot is seen."""
 _FITTED_ODDS = 0.2
-"""The same for a figure that a calibration has determined."""
+"""The same for a parameter that a calibration has determined."""
 
 
 @dataclass(frozen=True)
 class Cause:
-    """One explanation. `values` are what it makes of its figures, in seconds, hertz and radians.
+    """One explanation. `values` are what it makes of its parameters, in seconds, hertz and radians.
 
     `probability` is among the explanations that were tried, and `share_explained` is how much of
     the disagreement it accounts for.
@@ -71,7 +71,7 @@ def diagnose(agreement: Agreement, source: Source) -> Diagnosis:
     causes = tuple(
         Cause(
             found[place].key,
-            *_described(found[place], of_device.hardware, source.problem),
+            *_described(found[place], of_device.model, source.problem),
             float(chances[place]),
             judge.share_explained(found[place].fit),
         )
@@ -105,7 +105,7 @@ def _suspects(
         "signal_gain_and_phase": partial(of_signal.gain_and_phase, gain)
         if source.problem.signal_kind.is_complex
         else partial(of_device.gain_and_phase, gain, phase),
-        "several_figures": partial(of_device.all_figures, found),
+        "several_figures": partial(of_device.all_parameters, found),
     }
     for key, fitted in joint.items():
         with doing("several causes at once"), suppress(InputError):
@@ -123,18 +123,19 @@ def _log_odds(suspect: Suspect, softening: float, problem: Problem) -> float:
 
 
 def _described(
-    suspect: Suspect, hardware: Hardware, problem: Problem
+    suspect: Suspect, model: DeviceModel, problem: Problem
 ) -> tuple[str, dict[str, float]]:
     key, steps, units = suspect.key, suspect.fit.steps.tolist(), problem.signal_units
-    for figure in hardware.figures:
-        if figure.key == key:
-            value = figure.value(steps[0])
-            return f"{key} is about {figure.text(value)}, not {figure.text(figure.stated)}", {
-                key: value
-            }
+    for parameter in model.parameters:
+        if parameter.key == key:
+            value = parameter.value(steps[0])
+            return (
+                f"{key} is about {parameter.text(value)}, not {parameter.text(parameter.stated)}",
+                {key: value},
+            )
     match key:
         case "readout":
-            zero, one = map(Figure.value, hardware.readout, steps)
+            zero, one = map(Parameter.value, model.readout, steps)
             text = (
                 f"the readout gives 1 for 0 in about {zero:.1%} of shots, and 0 for 1 in {one:.1%}"
             )
@@ -166,7 +167,7 @@ _PLAIN = {
     "swapped_bits": "the bits 0 and 1 are swapped",
     "no_signal": "the signal never arrived: every row looks as one with no signal does",
     "signal_noise": "the test signal carries the problem's signal_noise",
-    "several_figures": "several of the device's figures are off at once",
+    "several_figures": "several of the device's parameters are off at once",
 }
 
 
@@ -208,7 +209,7 @@ def _next_step(key: str, causes: tuple[Cause, ...], problem: Problem) -> str:
         return measure
     if of_device:
         return (
-            f"A sweep cannot tell the device from the signal here. {measure} If those figures "
+            f"A sweep cannot tell the device from the signal here. {measure} If those parameters "
             f"hold, it is the signal. {remedies[0]}"
         )
     return " Failing that: ".join(remedies[:2]) + f" For the rest: {measure}" * (
@@ -226,13 +227,15 @@ def _on_the_device(problem: Problem, keys: list[str]) -> str:
     drives = [key for key in keys if key.endswith(("_gain", "_detuning"))]
     if drives and drives[0] == keys[0]:
         return f"Calibrate {listed(drives)} in the lab, and sweep again."
-    figures = listed(key for key in keys if key not in drives) if keys else "its noise and readout"
+    parameters = (
+        listed(key for key in keys if key not in drives) if keys else "its noise and readout"
+    )
     if device is None:
         return (
-            f"This design assumes ideal gates. Describe the device, with {figures}, and compile "
+            f"This design assumes ideal gates. Describe the device, with {parameters}, and compile "
             "again with --device."
         )
     return (
-        f"Calibrate the drives, measure {figures if keys else 'the lifetimes and the readout'} "
+        f"Calibrate the drives, measure {parameters if keys else 'the lifetimes and the readout'} "
         "again, and compile for the corrected device."
     )

@@ -10,7 +10,7 @@ from ..arrays import Reals
 from ..runner.readings import reference_chances
 from ..workers import side_by_side
 from .agreement import Agreement, scores_of
-from .figures import Figure
+from .parameters import Parameter
 
 Model = Callable[[Reals], Reals]
 """Maps a cause's steps to each pool's chance of "inside", and then the references' chances of 1."""
@@ -25,7 +25,7 @@ _SLOPE_STEP = 0.01
 """In typical steps."""
 
 
-class Fit(NamedTuple):
+class Explanation(NamedTuple):
     """`misfit` is χ², of the sweep alone in `sweep_misfit`. `log_odds` is the prior's part of the
     evidence: a cause pays for a size that is unusual, or that had to be finely tuned."""
 
@@ -42,7 +42,7 @@ class Fit(NamedTuple):
 
 class Suspect(NamedTuple):
     key: str
-    fit: Fit
+    fit: Explanation
 
 
 class Judge:
@@ -72,41 +72,43 @@ class Judge:
         of_sweep = self._whiten @ (self._observed - scores_of(chances[: self._count], self._shots))
         return np.append(of_sweep, (self._known - chances[self._count :]) / self._known_sds)
 
-    def freedom(self, fit: Fit) -> float:
+    def freedom(self, fit: Explanation) -> float:
         return self._freedom(fit.chances[: self._count])
 
-    def explains(self, fit: Fit) -> bool:
+    def explains(self, fit: Explanation) -> bool:
         """Whether the sweep is as near to the fit as shot noise leaves it."""
         from scipy.special import chdtrc
 
         return bool(chdtrc(self.freedom(fit), fit.sweep_misfit) > _FITS)
 
-    def share_explained(self, fit: Fit) -> float:
+    def share_explained(self, fit: Explanation) -> float:
         """Of the misfit that shot noise does not account for."""
         if self.explains(fit):
             return 1.0
         before = self.unexplained.sweep_misfit
         return max((before - fit.sweep_misfit) / max(before - self.freedom(fit), 1.0), 0.0)
 
-    def fixed(self, chances: Reals) -> Fit:
+    def fixed(self, chances: Reals) -> Explanation:
         """A cause that has no size to fit."""
         squares = self.residuals(chances) ** 2
         misfits = float(squares.sum()), float(squares[: self._count].sum())
-        return Fit(np.empty(0), chances, *misfits, 0.0)
+        return Explanation(np.empty(0), chances, *misfits, 0.0)
 
     def fitted(
         self,
         model: Model,
-        figures: Sequence[Figure],
+        parameters: Sequence[Parameter],
         starts: Iterable[Sequence[float]],
         *,
         rounds: int = 30,
-    ) -> Fit:
+    ) -> Explanation:
         """The likeliest steps, from the best of the starts. Each has Cauchy's prior."""
         from scipy.optimize import least_squares
 
-        scales = np.array([figure.typical for figure in figures])
-        low, high = np.transpose([(figure.least, figure.most) for figure in figures]) / scales
+        scales = np.array([parameter.typical for parameter in parameters])
+        low, high = (
+            np.transpose([(parameter.least, parameter.most) for parameter in parameters]) / scales
+        )
         known: dict[bytes, Reals] = {}
 
         def chances(sizes: Reals) -> Reals:

@@ -13,7 +13,7 @@ from ..options import documents
 from ..progress import doing
 from ..runner.arguments import checked_design
 from ..runner.rows import RowCounts, counts_by_row
-from .agreement import FALSE_ALARM, Agreement
+from .agreement import SIGNIFICANCE, Agreement
 from .diagnosis import UNEXPLAINED, Diagnosis, diagnose
 from .pools import Pools
 from .quadrature import GAIN_MARGIN, Estimate, Quadrature, bandwidth_bound
@@ -90,7 +90,7 @@ def check(
         pools = Pools(_compared(sweep), bandwidth)
         agreement = Agreement(design, pools, rows.references)
         p_value = agreement.p_value(measured.error)
-    diagnosis = diagnose(agreement, source) if p_value < FALSE_ALARM else None
+    diagnosis = diagnose(agreement, source) if p_value < SIGNIFICANCE else None
     if (gain := _signal_gain(diagnosis)) > GAIN_MARGIN:  # The response is as much faster.
         faster, weights = gain * bandwidth, sweep.shots.astype(float)
         measured = Quadrature(source.points(faster), sweep.values, weights, faster).measure(sweep)

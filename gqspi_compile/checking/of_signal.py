@@ -14,8 +14,8 @@ from ..errors import InputError
 from ..problem.plane import Lattice
 from ..problem.priors import Interval
 from .agreement import Agreement
-from .figures import SIGNAL_GAIN, SIGNAL_PHASE, Figure
-from .fitting import Fit, Judge, Suspect
+from .fitting import Explanation, Judge, Suspect
+from .parameters import SIGNAL_GAIN, SIGNAL_PHASE, Parameter
 from .pools import tabulated
 from .signals import Source
 
@@ -57,7 +57,7 @@ class SignalCauses:
         if fits:
             yield Suspect("signal_units", min(fits, key=lambda fit: fit.misfit))
 
-    def gain_and_phase(self, gain_step: float) -> Fit:
+    def gain_and_phase(self, gain_step: float) -> Explanation:
         """Of a complex signal, from a gain that fits alone."""
         signals, (least, most) = self._pools.signals, self._wide[1]
         angles = np.linspace(SIGNAL_PHASE.least, SIGNAL_PHASE.most, _SCAN // 4)
@@ -79,7 +79,7 @@ class SignalCauses:
         first, last = _span(signals, gains)
         room = max(first - low, low - high), min(last - high, high - low)
         if room[0] < room[1]:
-            offset = Figure("signal_offset", 0.0, _TYPICAL_OFFSET * (high - low), *room)
+            offset = Parameter("signal_offset", 0.0, _TYPICAL_OFFSET * (high - low), *room)
             yield self._scanned(offset, lambda step: signals + step)
         if gains[0] <= -1:
             yield Suspect("signal_sign", self._fixed(self._arriving(-signals)))
@@ -87,16 +87,16 @@ class SignalCauses:
     def _with_references(self, said: Reals) -> Reals:
         return np.append(said, self._judge.stated[len(said) :])
 
-    def _fixed(self, said: Reals) -> Fit:
+    def _fixed(self, said: Reals) -> Explanation:
         return self._judge.fixed(self._with_references(said))
 
-    def _scanned(self, figure: Figure, signals: Callable[[float], Values]) -> Suspect:
+    def _scanned(self, parameter: Parameter, signals: Callable[[float], Values]) -> Suspect:
         fit = self._judge.fitted(
             lambda steps: self._with_references(self._arriving(signals(steps[0]))),
-            [figure],
-            [[step] for step in (0.0, *np.linspace(figure.least, figure.most, _SCAN))],
+            [parameter],
+            [[step] for step in (0.0, *np.linspace(parameter.least, parameter.most, _SCAN))],
         )
-        return Suspect(figure.key, fit)
+        return Suspect(parameter.key, fit)
 
     def _arriving(self, signals: Values) -> Reals:
         """The pools' chances when these signals arrive in place of the stated ones."""

@@ -89,7 +89,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredErrors:
     error: Estimate
     miss_rate: Estimate
     false_alarm_rate: Estimate
@@ -123,7 +123,7 @@ class Quadrature:
         """The half-width that the error's 95% interval would have with no shot noise."""
         return Z95 * math.sqrt(self._own_variances[0])
 
-    def measure(self, sweep: Sweep) -> Measured:
+    def measure(self, sweep: Sweep) -> MeasuredErrors:
         shares, points = sweep.said / sweep.shots, self._points
         inside, outside = float(points.inside.sum()), float(points.outside.sum())
         variances = self._shot_variances(shares, sweep.shots) / sweep.shots
@@ -138,7 +138,7 @@ class Quadrature:
             variance += 8 * value * (1 - value) * one_shot**2
             return Estimate(value, variance, one_shot * (1 - 2 * value))
 
-        return Measured(
+        return MeasuredErrors(
             estimate(0, inside, 1.0), estimate(1, inside, inside), estimate(2, 0.0, outside)
         )
 

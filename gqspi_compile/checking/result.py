@@ -85,7 +85,7 @@ class CheckResult(Printable):
         texts = [_in_words(cause, len(self.causes) > 1) for cause in self.causes]
         others = "or else"
         if self.cause == UNEXPLAINED:
-            texts.insert(0, "none of the device's figures, nor the signal, explains it")
+            texts.insert(0, "none of the device's parameters, nor the signal, explains it")
             others = "nearest"
         rows = [(others if place else "likeliest cause", text) for place, text in enumerate(texts)]
         return [*rows, ("next", self.next_step)]

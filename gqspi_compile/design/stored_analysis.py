@@ -8,11 +8,11 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from ..analysis.baselines import Baselines
-from ..analysis.calibration import CalibrationCost
 from ..analysis.evaluation import Evaluation, recall, slow_figures_of
 from ..analysis.held_out import HeldOut
 from ..analysis.interval import ErrorInterval
 from ..analysis.limits import Limit, Limits
+from ..analysis.miscalibration import CalibrationCost
 from ..analysis.phase_error import PhaseErrors
 from ..errors import InputError, one_line
 from ..files.schema import Record, named, real, whole

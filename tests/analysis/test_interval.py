@@ -9,7 +9,7 @@ import gqspi_compile as gq
 from gqspi_compile.analysis import evaluation
 from gqspi_compile.analysis.interval import Changes
 from gqspi_compile.printing import with_interval
-from gqspi_compile.pulses.figures import moved
+from gqspi_compile.pulses.parameters import moved
 
 from cases import ROOT
 

@@ -14,7 +14,7 @@ from gqspi_compile.calibration.device_text import device_text
 from gqspi_compile.calibration.prior import Unknowns
 from gqspi_compile.calibration.quick import QuickModel
 from gqspi_compile.device.description import PRESETS
-from gqspi_compile.pulses.figures import figure_of
+from gqspi_compile.pulses.parameters import parameter_of
 
 from cases import ROOT
 from drawn_devices import drawn_truth
@@ -37,8 +37,8 @@ def test_the_loop_finds_a_device_at_a_corner_of_the_range(cli, stated, plan):
     fitted = gq.Device.load("fitted.toml")
     assert len(result["parameters"]) == 17
     for key, found in result["parameters"].items():
-        assert abs(found["value"] - figure_of(truth, key)) < 3.5 * found["sd"], key
-        assert abs(found["value"] - figure_of(fitted, key)) < 0.05 * found["sd"], key
+        assert abs(found["value"] - parameter_of(truth, key)) < 3.5 * found["sd"], key
+        assert abs(found["value"] - parameter_of(fitted, key)) < 0.05 * found["sd"], key
     for key, sd in zip(fitted.uncertainty.keys, fitted.uncertainty.sds, strict=True):
         assert sd == result["parameters"][key]["sd"]
     assert result["parameters"]["chi"]["sd"] < 0.005 * stated.chi

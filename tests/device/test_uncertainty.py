@@ -5,7 +5,7 @@ import pytest
 
 import gqspi_compile as gq
 from gqspi_compile.device.uncertainty import in_words
-from gqspi_compile.pulses.figures import figure_of, moved
+from gqspi_compile.pulses.parameters import moved, parameter_of
 
 TABLE = {
     "sd": {"qubit_t2": "5 us", "chi": "0.1 kHz", "oscillator_gain": 0.002},
@@ -34,7 +34,7 @@ def test_moving_a_lifetime_leaves_the_white_dephasing():
     shorter = moved(DEVICE, {"oscillator_t1": -0.25 * DEVICE.oscillator_t1})
     assert shorter.oscillator_t1 == pytest.approx(DEVICE.oscillator_t1 / 1.25)
     white = 1 / 1030e-6 - 1 / (2 * 631e-6) - 0.022 / 295e-6
-    assert figure_of(shorter, "oscillator_dephasing") == pytest.approx(white)
+    assert parameter_of(shorter, "oscillator_dephasing") == pytest.approx(white)
 
 
 @pytest.mark.parametrize(

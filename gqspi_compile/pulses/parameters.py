@@ -1,4 +1,4 @@
-"""A device's figures as numbers that a fit, or a check of its uncertainty, can move."""
+"""A device's parameters as numbers that a fit, or a check of its uncertainty, can move."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ LEAST_RATE = 1e-9
 """One over the longest lifetime that a device file allows."""
 
 
-def figure_of(device: Device, key: str) -> float | None:
+def parameter_of(device: Device, key: str) -> float | None:
     """In seconds and hertz. The white dephasing is given even where it comes from a T₂."""
     if key == "oscillator_dephasing":
         return decay_per_second(device).dephasing
@@ -25,14 +25,14 @@ def figure_of(device: Device, key: str) -> float | None:
 
 
 def moved(device: Device, steps: Mapping[str, float]) -> Device:
-    """The device with figures moved by these steps, as far as they can go, and no uncertainty.
+    """The device with parameters moved by these steps, as far as they can go, and no uncertainty.
 
     A lifetime T moves as its rate does, by −step/T², since errors are linear in rates. The white
     dephasing moves only by a step of its own.
     """
     values: dict[str, float] = {}
     for key in FIGURES:
-        if (value := figure_of(device, key)) is None:
+        if (value := parameter_of(device, key)) is None:
             continue
         step = steps.get(key, 0.0)
         if key in LIFETIMES:

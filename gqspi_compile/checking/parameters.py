@@ -1,4 +1,4 @@
-"""The figures of a design's hardware that could be wrong, each with how wrong it typically is."""
+"""The parameters of a design's device that could be wrong, and how wrong each typically is."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ from ..device import Device
 from ..device.quantities import Seconds
 from ..passes import detune
 from ..printing import hertz, seconds
-from ..pulses.figures import LARGEST_SHARE, LIFETIMES, RATES, figure_of, moved
+from ..pulses.parameters import LARGEST_SHARE, LIFETIMES, RATES, moved, parameter_of
 
 _DRIFT = 0.05
 """The share by which χ, a gain or the anharmonicity is typically off in a lab's file."""
@@ -27,8 +27,8 @@ _OF_DRIVES = {f"{line}_{part}" for line in _DRIVES for part in ("gain", "detunin
 """A device without pulses has no such keys, so they act on its gates."""
 
 
-class Figure(NamedTuple):
-    """A figure is `stated`, and may be off by a step between `least` and `most`, of about
+class Parameter(NamedTuple):
+    """A parameter is `stated`, and may be off by a step between `least` and `most`, of about
     `typical`. A lifetime's step is one of its rate. `is_noise` says that it only adds noise."""
 
     key: str
@@ -54,17 +54,17 @@ class Figure(NamedTuple):
         return hertz(value)
 
 
-SIGNAL_GAIN = Figure("signal_gain", 1.0, 0.1, -0.5, 0.5)
-SIGNAL_PHASE = Figure("signal_phase", 0.0, 0.3, -math.pi, math.pi)
+SIGNAL_GAIN = Parameter("signal_gain", 1.0, 0.1, -0.5, 0.5)
+SIGNAL_PHASE = Parameter("signal_phase", 0.0, 0.3, -math.pi, math.pi)
 """A test signal is usually known less well than the drives are."""
 
 
-class Hardware:
-    """The `figures` that a design's kind of device has, and its circuit when some are off."""
+class DeviceModel:
+    """The `parameters` that a design's kind of device has, and its circuit when some are off."""
 
     def __init__(self, design: Evaluation) -> None:
         self._design, self._device = design, _with_every_lifetime(design.problem.device)
-        self.figures = list(self._figures())
+        self.parameters = list(self._parameters())
         self.readout = [self._share(key) for key in ("readout_0_as_1", "readout_1_as_0")]
 
     def circuit(self, steps: Mapping[str, float]) -> Circuit:
@@ -84,40 +84,40 @@ class Hardware:
                 circuit = detune(circuit, device, qubit=-qubit, oscillator=mode)
         return circuit.miscalibrated(*(steps.get(f"{line}_gain", 0.0) for line in _DRIVES))
 
-    def _figures(self) -> Iterator[Figure]:
+    def _parameters(self) -> Iterator[Parameter]:
         device = self._device
         for line in _DRIVES:
             gain = 1.0 if device is None else getattr(device, f"{line}_gain")
-            yield Figure(f"{line}_gain", gain, _DRIFT * gain, -gain / 2, gain / 2)
+            yield Parameter(f"{line}_gain", gain, _DRIFT * gain, -gain / 2, gain / 2)
         duration = self._design.resources.duration
         if device is None or not duration:
             return
         for line, time in zip(_DRIVES, (10 * device.rotation_time, duration), strict=True):
             if time:
                 key = f"{line}_detuning"
-                yield Figure(key, getattr(device, key), _DETUNING_PHASE / (math.tau * time))
+                yield Parameter(key, getattr(device, key), _DETUNING_PHASE / (math.tau * time))
         if device.chi is not None:
             yield from _of_pulses(device, device.chi, self._design.resources.largest_displacement)
         for key in RATES:
-            stated = figure_of(device, key) or 0.0
+            stated = parameter_of(device, key) or 0.0
             rate = 1 / stated if key in LIFETIMES else stated
-            yield Figure(key, stated, max(rate, _LEAST_EVENTS / duration), -rate, is_noise=True)
+            yield Parameter(key, stated, max(rate, _LEAST_EVENTS / duration), -rate, is_noise=True)
         for key in ("initial_excited", "qubit_thermal")[: 1 + device.has_pulses]:
             yield self._share(key)
 
-    def _share(self, key: str) -> Figure:
+    def _share(self, key: str) -> Parameter:
         share = getattr(self._device, key, 0.0)
-        return Figure(key, share, _TYPICAL_SHARE, -share, LARGEST_SHARE - share, is_noise=True)
+        return Parameter(key, share, _TYPICAL_SHARE, -share, LARGEST_SHARE - share, is_noise=True)
 
 
-def _of_pulses(device: Device, chi: float, radius: float | None) -> Iterator[Figure]:
+def _of_pulses(device: Device, chi: float, radius: float | None) -> Iterator[Parameter]:
     for key, value in (("chi", chi), ("anharmonicity", device.anharmonicity)):
         if value is not None:
-            yield Figure(key, value, _DRIFT * abs(value), -abs(value) / 2, abs(value) / 2)
+            yield Parameter(key, value, _DRIFT * abs(value), -abs(value) / 2, abs(value) / 2)
     # At the largest radius, so much shifts the frequency as a typical error in χ does.
     typical = _DRIFT * abs(chi) / (2 * max(radius or 0.0, 3.0) ** 2)
     for key in ("chi_prime", "kerr"):
-        yield Figure(key, getattr(device, key), typical)
+        yield Parameter(key, getattr(device, key), typical)
 
 
 def _with_every_lifetime(device: Device | None) -> Device | None:
