@@ -1,7 +1,6 @@
 """The design file. Its format is described in docs/design-file.md."""
 
 import json
-import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Annotated, Any, TypeVar
@@ -20,13 +19,15 @@ from ..analysis.evaluation import (
 from ..device.description import to_device
 from ..errors import InputError, one_line, quote
 from ..files.atomic import write_atomically
+from ..files.reading import faults_of
 from ..files.schema import Record, named, real, whole
 from ..files.text import PathLike, read_text
 from ..options import MAX_DEGREE
 from ..problem import Problem, classes_file
-from ..problem.problem import stored_names_a_file
+from ..problem.overrides import files_among
 from ..problem.rules import degree_limit
 from ..problem.statement import Kappa
+from ..problem.units import PLAIN
 from ..progress import doing
 from ..solver.families.family import probe_of
 from . import stored_analysis, stored_figures, stored_gates, versions
@@ -71,7 +72,7 @@ class _Stored(Record):
     method: str = Field(max_length=200)
     status: Status | None = None
     versions: str = Field(max_length=500)
-    alternatives: list[dict[str, Any]] = Field([], max_length=1000)
+    alternatives: list[_StoredAlternative] = Field([], max_length=1000)
     analysis: dict[str, Any] | None = None
     model: str | None = Field(None, max_length=200)
     simulated_with: str | None = None
@@ -89,9 +90,8 @@ def write(design: Evaluation, path: PathLike) -> None:
 
 
 def read(build: type[Built], path: PathLike) -> Built:
-    name = os.fspath(path)
-    with doing("checking the design"):
-        content = _parsed(name)
+    with doing("checking the design"), faults_of(path):
+        content = _parsed(path)
         try:
             stored = _Stored(
                 **{key: content[key] for key in _Stored.model_fields if key in content}
@@ -100,7 +100,7 @@ def read(build: type[Built], path: PathLike) -> Built:
             stored_figures.confirm_unedited(design, content, dict(stored))
             _restore(design, stored, is_vouched_for=stored_figures.is_vouched_for(content))
         except InputError as error:
-            raise InputError(f"{name}: the design file is damaged: {error}") from None
+            raise InputError(f"the design file is damaged: {error}") from None
     return design
 
 
@@ -142,27 +142,25 @@ def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, A
     return {key: after.get(key) for key in {**after, **before} if before.get(key) != after.get(key)}
 
 
-def _parsed(name: str) -> dict[str, Any]:
-    text = read_text(name, limit=MAX_BYTES)
+def _parsed(path: PathLike) -> dict[str, Any]:
+    text = read_text(path, limit=MAX_BYTES)
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
         cause = "it nests too deeply" if isinstance(error, RecursionError) else error
-        raise InputError(
-            f"{name}: is damaged or is no design file: not valid JSON: {cause}"
-        ) from None
+        raise InputError(f"is damaged or is no design file: not valid JSON: {cause}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f'{name}: is no design file: it lacks "format": "{FORMAT}"')
+        raise InputError(f'is no design file: it lacks "format": "{FORMAT}"')
     version = content.get("version")
     if type(version) is not int or version < 1:
         raise InputError(
-            f"{name}: the design file is damaged: version must be a whole number from 1 to "
-            f"{VERSION}, but was {quote(version)}"
+            f"the design file is damaged: version must be a whole number from 1 to {VERSION}, but "
+            f"was {quote(version)}"
         )
     if version > VERSION:
         raise InputError(
-            f"{name}: has format version {version}, newer than this release's {VERSION}; "
-            "upgrade gqspi-compile"
+            f"has format version {version}, newer than this release's {VERSION}; upgrade "
+            "gqspi-compile"
         )
     return content
 
@@ -192,7 +190,7 @@ def _rebuilt(build: type[Built], stored: _Stored) -> Built:
         noise_blind_error=stored.noise_blind_error,
         versions=one_line(stored.versions),
         status=stored.status or (ended[-1] if ended else "complete"),
-        alternatives=tuple(named("alternatives", _alternative, row) for row in stored.alternatives),
+        alternatives=tuple(Alternative(**dict(row)) for row in stored.alternatives),
         request=request,
         built_for=named("built_for", to_device, stored.built_for),
     )
@@ -200,13 +198,10 @@ def _rebuilt(build: type[Built], stored: _Stored) -> Built:
 
 def _problem(name: str, plain: Mapping[str, Any]) -> Problem:
     values = {key: value for key, value in plain.items() if value is not None}
-    if stored_names_a_file(values):
+    unmarked = {key: PLAIN.unwrapped(value)[0] for key, value in values.items()}
+    if files_among(unmarked) or isinstance(values.get("device"), str):
         raise InputError("it must hold its prior, classes and device, not the name of a file")
     return named(name, lambda: Problem(**values))
-
-
-def _alternative(plain: dict[str, Any]) -> Alternative:
-    return Alternative(**dict(_StoredAlternative(**plain)))
 
 
 def _restore(design: Evaluation, stored: _Stored, *, is_vouched_for: bool) -> None:

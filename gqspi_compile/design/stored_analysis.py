@@ -35,7 +35,7 @@ class _StoredCost(Record):
 
 class _StoredAnalysis(Record):
     error_budget: dict[_Words, _Share] | None = None
-    calibration_costs: list[dict[str, Any]] | None = None
+    calibration_costs: list[_StoredCost] | None = None
     nominal_p_err: _Share | None = None
     t2_cost: _Share | None = None
     errors: _Errors | None = None
@@ -59,7 +59,7 @@ _CONVERSIONS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "error_budget": (dict, MappingProxyType),
     "calibration_costs": (
         lambda costs: [asdict(cost) for cost in costs],
-        lambda rows: tuple(CalibrationCost(**dict(_StoredCost(**row))) for row in rows),
+        lambda rows: tuple(CalibrationCost(**dict(row)) for row in rows),
     ),
     "errors": (astuple, lambda parts: Errors(*parts)),
     "error_interval": (astuple, lambda parts: ErrorInterval(*parts)),

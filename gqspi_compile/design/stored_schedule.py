@@ -29,7 +29,7 @@ class _StoredSchedule(Record):
     signal_sample: _Sample
     inside: Literal[0, 1]
     shapes: dict[str, list[_Pair]]
-    pulses: list[dict[str, Any]]
+    pulses: list[_StoredPulse]
     frequency_offsets: dict[Line, _Finite] = Field(default_factory=dict)
     gates: tuple[tuple[_Sample, _Sample], ...] = ()
     probe_turn: _Finite = 0.0
@@ -39,7 +39,7 @@ def schedule_from_plain(plain: dict[str, Any]) -> Schedule:
     stored = _StoredSchedule(**plain)
     shapes = {name: np.reshape(pairs, (-1, 2)) @ [1, 1j] for name, pairs in stored.shapes.items()}
     pulses = []
-    for pulse in (_StoredPulse(**row) for row in stored.pulses):
+    for pulse in stored.pulses:
         if pulse.shape not in shapes:
             raise InputError(f"a pulse has the shape {quote(pulse.shape)}, which is not defined")
         pulses.append(Play(pulse.line, pulse.start, pulse.shape, complex(*pulse.amplitude)))

@@ -17,7 +17,6 @@ from ..options import documents
 from ..signals import KINDS
 from .classes import Classes
 from .overrides import with_files_beside, without_rivals
-from .prior_text import names_a_file
 from .priors import Mixture, Prior, SingleValues
 from .quantities import conversion
 from .regions import Regions, Traced
@@ -212,12 +211,6 @@ class Problem(Statement):
         if new == old or not kind.translates:
             return 1.0
         return new.scale * named("calibration", conversion, old.unit, new.unit) / old.scale
-
-
-def stored_names_a_file(values: Mapping[str, Any]) -> bool:
-    """Whether a problem built from `values` would read a file of a prior, classes or a device."""
-    prior, classes = (Units().unwrapped(values.get(key))[0] for key in ("prior", "classes"))
-    return names_a_file(prior) or isinstance(classes, str) or isinstance(values.get("device"), str)
 
 
 def _scaled(key: str, value: Any, factor: float) -> Any:

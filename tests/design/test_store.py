@@ -233,7 +233,9 @@ def test_slow_figures_are_kept_but_only_unedited_and_from_this_software(tmp_path
     assert "error_budget" not in written(design, tmp_path)["analysis"]
     summary = str(design)
     content = written(design, tmp_path)
-    monkeypatch.setattr("gqspi_compile.analysis.evaluation.error_budget", lambda *_: {"anew": 0})
+    monkeypatch.setattr(
+        "gqspi_compile.analysis.evaluation.error_budget", lambda *_, **__: {"anew": 0}
+    )
     assert str(loaded(content, tmp_path)) == summary
     assert loaded(content | {"versions": "older"}, tmp_path).error_budget == {"anew": 0}
     assert loaded(content | {"model": "another"}, tmp_path).error_budget == {"anew": 0}
