@@ -247,7 +247,7 @@ def _write_rows(
     score = Score(design, found.shots, unit) if found.shots.signal else None
     tally = np.zeros((1, KINDS), np.int64)
     file.write(b"shot,decision,posterior_inside\n")
-    for (bits, _, block), _ in found.counter.checked(one_signal=False, in_order=True):
+    for ((bits,), _, block), _ in found.counter.checked(one_signal=False, in_order=True):
         kept = np.flatnonzero(bits <= 1)
         said_inside = bits[kept] == design.circuit.inside
         rows = zip((kept + tally.sum() + 1).tolist(), said_inside.tolist(), strict=True)

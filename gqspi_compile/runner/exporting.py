@@ -19,7 +19,7 @@ from ..problem.priors import Gaussian, Interval
 from ..problem.units import spelled_out
 from .arguments import checked_beta, checked_design, in_words
 from .output_files import write_together
-from .plugins import find
+from .plugins import find, given_options
 from .stepped_signal import checked_amplitudes
 
 Exporter = TypeVar("Exporter", bound=Callable[..., "Export"])
@@ -145,7 +145,8 @@ def export(
     2
     """
     exporter, name = find("exporters", "format", format), Path(path).name
-    options = _understood(exporter, format, test_signal=test_signal, sample_rate=sample_rate)
+    options = {"test_signal": test_signal, "sample_rate": sample_rate}
+    options = given_options(options, inspect.signature(exporter).parameters, f"the format {format}")
     request: ExportRequest | PlanRequest
     if isinstance(design, Plan):
         if not getattr(exporter, "takes_plans", False):
@@ -163,13 +164,14 @@ def export(
             "shots": design.shots,
         }
     else:
-        value = None if beta is None else checked_beta(checked_design(design), beta)
+        design = checked_design(design)
+        value = None if beta is None else checked_beta(design, beta)
         if test_signal is not None:
             if beta is not None:
                 raise InputError("give beta or test_signal, not both")
-            options["test_signal"] = checked_amplitudes(checked_design(design), test_signal)
+            options["test_signal"] = checked_amplitudes(design, test_signal)
         check_writable(path)
-        request = _request(checked_design(design), value, name)
+        request = _request(design, value, name)
         figures, cautions = _figures(design.problem, request), _cautions(design.problem)
     result = exporter(request, **options)
     beside = write_together(path, result.content, result.companions, protect)
@@ -177,15 +179,6 @@ def export(
         warn(caution)
     files = {"files": [str(file) for file in beside]} if beside else {}
     return {"format": format, **figures, **result.details, **files}
-
-
-def _understood(exporter: Callable[..., Export], format: str, **options: Any) -> dict[str, Any]:
-    """Those that were given. An exporter takes an option by having a keyword of its name."""
-    given = {name: value for name, value in options.items() if value is not None}
-    for name in given:
-        if name not in inspect.signature(exporter).parameters:
-            raise InputError(f"{name} would be ignored by the format {format}; leave it out")
-    return given
 
 
 def _request(design: Design, value: Any, file_name: str) -> ExportRequest:

@@ -1,7 +1,7 @@
 """Find backends and exporters by entry point, so that a lab can ship its own."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -23,6 +23,15 @@ def find(group: str, kind: str, name: str, *, load: bool = True) -> Any:
     if wanted not in points:
         raise InputError(unknown(kind, name, points))
     return points[wanted].load() if load else None
+
+
+def given_options(options: Mapping[str, Any], accepted: Container[str], by: str) -> dict[str, Any]:
+    """Those that are not None. A plug-in accepts an option by having a keyword of its name."""
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        if name not in accepted:
+            raise InputError(f"{name} would be ignored by {by}; leave it out")
+    return given
 
 
 def _has_pulses(problem: Problem) -> bool:
@@ -58,11 +67,9 @@ def prepare(
 ) -> Sampler:
     """The backend's sampler, which is handed only what it says that it understands."""
     build = find("backends", "backend", backend)
-    accepted = inspect.signature(build).parameters
-    given = {name: value for name, value in options.items() if value is not None}
-    for name in given:
-        if name not in accepted or accepted[name].kind != inspect.Parameter.KEYWORD_ONLY:
-            raise InputError(f"{name} would be ignored by the {backend} backend; leave it out")
+    keywords = inspect.signature(build).parameters.values()
+    accepted = [keyword.name for keyword in keywords if keyword.kind is keyword.KEYWORD_ONLY]
+    given = given_options(options, accepted, f"the {backend} backend")
     if circuit.signal_kind.is_complex and not _trait(build, "takes_complex"):
         raise InputError(
             f"the {backend} backend is written for real values of β, and this signal is complex; "

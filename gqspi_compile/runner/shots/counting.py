@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -32,14 +31,6 @@ Grouping = Callable[[Block], np.ndarray]
 """Numbers, from 0, the group of each row of a block."""
 
 
-class Bits(NamedTuple):
-    """Consecutive rows. `counts` is None if each is one shot."""
-
-    bits: np.ndarray
-    counts: np.ndarray | None
-    block: Block
-
-
 @dataclass
 class Numbering:
     """Numbers the different values of a variable, in the order in which they come."""
@@ -53,9 +44,10 @@ class Numbering:
         return np.array([known.setdefault(v if v == v else "nan", len(known)) for v in own])[codes]
 
 
-def _added(tally: Counts, found: Bits, groups: np.ndarray | None) -> Counts:
+def _added(tally: Counts, found: ShotBlock, groups: np.ndarray | None) -> Counts:
     """A tally, with a row for each group and a column for each kind, after these shots."""
-    kinds = found.bits if groups is None else KINDS * groups + found.bits
+    (bits,) = found.values
+    kinds = bits if groups is None else KINDS * groups + bits
     rows = max(len(tally), 1 + int(kinds.max()) // KINDS)
     more = np.bincount(kinds, found.counts, KINDS * rows).reshape(rows, KINDS).astype(np.int64)
     more[: len(tally)] += tally
@@ -70,7 +62,7 @@ class _Comparison:
     tally: Counts
     numbering: Numbering = field(default_factory=Numbering)
 
-    def add(self, found: Bits) -> None:
+    def add(self, found: ShotBlock) -> None:
         if len(self.numbering.values) <= _MOST_COMPARED:
             groups = self.numbering(found.block.cells(self.variable.array))
             self.tally = _added(self.tally, found, groups)
@@ -118,7 +110,7 @@ class ShotCounter:
         bits[np.isnan(heights)] = REJECTED
         return bits
 
-    def blocks(self, in_order: bool = False) -> Iterator[Bits]:
+    def blocks(self, in_order: bool = False) -> Iterator[ShotBlock]:
         """Each shot's bit, or why it is dropped."""
         heralds = iter(()) if self.herald is None else self.herald.blocks(in_order)
         waiting = np.zeros(0, np.uint8)
@@ -131,13 +123,13 @@ class ShotCounter:
                     raise InputError("has fewer heralds than shots, so they cannot be paired")
                 earlier, waiting = np.split(waiting, [len(bits)])
                 bits = np.where(earlier == 0, bits, np.uint8(UNHERALDED))
-            yield Bits(bits, found.counts, found.block)
+            yield found._replace(values=[bits])
         if len(waiting) or next(heralds, None) is not None:
             raise InputError("has more heralds than shots, so they cannot be paired")
 
     def checked(
         self, one_signal: bool, group: Grouping | None = None, in_order: bool = False
-    ) -> Iterator[tuple[Bits, np.ndarray | None]]:
+    ) -> Iterator[tuple[ShotBlock, np.ndarray | None]]:
         """The blocks, of one qubit, and their rows' groups. A group may have to be `one_signal`."""
         table = self.shots.rows
         checks = [Unmixed(table, v) for v in self.shots.apart if one_signal or v.is_a_channel]
