@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -23,7 +23,8 @@ from .text import PathLike
 
 MAX_ROWS = 1_000_000
 
-Result = TypeVar("Result")
+Result = TypeVar("Result", bound=Any)
+"""What a file is read as. It has the `reading`."""
 
 _TRUTHS = {"inside": 1, "1": 1, "true": 1, "outside": 0, "0": 0, "false": 0}
 
@@ -130,11 +131,8 @@ def _opened(
 
 
 def read_signals(
-    source: PathLike,
-    roles: Collection[str],
-    limit: int,
-    read: Callable[[SignalFile], tuple[Result, Reading]],
-) -> tuple[Result, Reading]:
+    source: PathLike, roles: Collection[str], limit: int, read: Callable[[SignalFile], Result]
+) -> Result:
     """`read` the table of `FILE` or `FILE:option=value,…`, whose options may name `roles`."""
     path, given = split_source(source)
 
@@ -151,7 +149,7 @@ def read_signals(
                 return None  # Too long to read once for each choice.
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                return read(file)[1].rows
+                return read(file).reading.rows
 
     with faults_of(path):
         known = [*roles, "dataset", "header", "transpose", "decimal"]

@@ -1,8 +1,6 @@
 """Labelled signals: samples of two classes, or their weighted distribution."""
 
 import hashlib
-import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -11,20 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Counts, Reals, Values
-from ..errors import InputError, quote
 from ..files.reading import Reading
-from ..files.schema import named
-from ..files.signal_files import MAX_ROWS, truth_of
-from ..files.source import split_source
-from .classes_file import read_classes
-from .file_units import read_in_units, warn_if_misnamed
-from .priors.smooth import MAX_BETA, MAX_WEIGHT, Interval
-from .units import PLAIN, Units
+from .priors import Interval
 
 HELD_OUT_SHARE = 0.25
 """Of 10,000 samples, this leaves an interval of about ±0.02 on the error and most rows to fit."""
-
-_FORMS = "a file, or a mapping with values and labels, and weights if they are not samples"
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,93 +104,3 @@ def _split(classes: Classes, seed: int) -> tuple[Classes, Classes]:
         Classes(classes.values[~held], classes.inside[~held]),
         Classes(classes.values[held], classes.inside[held]),
     )
-
-
-def to_classes(value: object, units: Units) -> Classes | None:
-    """The classes that a file or a mapping of arrays states. A `Classes` holds values already."""
-    if value is None:
-        return None
-    if isinstance(value, Classes):
-        classes = value
-    elif isinstance(value, str | os.PathLike):
-        classes = _from_file(value, units)
-    elif isinstance(value, Mapping):
-        classes = _from_mapping(value, units)
-    elif isinstance(value, tuple) and len(value) in (2, 3):
-        columns = dict(zip(("values", "labels", "weights"), value, strict=False))
-        classes = _from_mapping(columns, units)
-    else:
-        raise InputError(f"must be {_FORMS}, but was {quote(value)}")
-    if np.iscomplexobj(classes.values) != units.is_complex:
-        raise InputError(
-            "a complex signal needs complex values, or the columns re and im, but these are real"
-            if units.is_complex
-            else "the values are complex, which needs signal complex"
-        )
-    return classes
-
-
-def _from_file(source: Any, units: Units) -> Classes:
-    rows, scale = read_in_units(read_classes, source, units)
-    path, values = split_source(source)[0], rows.values * scale + 0.0
-    return replace(named(path, _checked, values, rows.inside, rows.weights), reading=rows.reading)
-
-
-def _from_mapping(given: Mapping[str, Any], units: Units) -> Classes:
-    spellings = {"beta": "values", "alpha": "values", "label": "labels", "weight": "weights"}
-    table = {spellings.get(key, key): column for key, column in given.items()}
-    keys = set(table) - {"weights", "unit"}
-    if len(table) < len(given) or keys not in ({"values", "labels"}, {"re", "im", "labels"}):
-        raise InputError(f"must be {_FORMS}, but had the keys {quote(list(given))}")
-    unit = table.get("unit")
-    if "alpha" in given:
-        warn_if_misnamed("the key 'alpha' of the classes", "alpha", None, units)
-    parts = [named(key, units.parse_array, table[key], unit) for key in sorted(keys - {"labels"})]
-    values = parts[0]
-    if len(parts) == 2:
-        imaginary, real = parts
-        if real.shape != imaginary.shape or any(map(np.iscomplexobj, parts)):
-            raise InputError("re and im must be real, and of one length")
-        values = real.astype(complex)
-        values.imag = imaginary
-    weights = table.get("weights")
-    if weights is not None:
-        weights = named("weights", PLAIN.parse_array, weights)
-    return _checked(values + 0.0, _truths(table["labels"]), weights)
-
-
-def _truths(labels: Any) -> NDArray[np.bool_]:
-    try:
-        names, places = np.unique(np.asarray(labels).astype(str), return_inverse=True)
-    except (TypeError, ValueError):
-        raise InputError(f"labels must be a list, but was {quote(labels)}") from None
-    return np.array([truth_of(name) for name in names.tolist()], bool)[places]
-
-
-def _checked(values: Values, inside: NDArray[np.bool_], weights: Reals | None) -> Classes:
-    if values.ndim != 1 or not 2 <= len(values) <= MAX_ROWS:
-        raise InputError(f"must hold a list of 2 to the limit of {MAX_ROWS:,} values")
-    for name, column in (("labels", inside), ("weights", weights)):
-        if column is not None and column.shape != values.shape:
-            raise InputError(f"there are {len(values):,} values and {column.size:,} {name}")
-    if (bad := np.flatnonzero(~(np.abs(values) <= MAX_BETA))).size:
-        raise InputError(f"the value in row {bad[0] + 1} is not finite, or is too large")
-    if weights is not None:
-        if (bad := np.flatnonzero(~((weights >= 0) & (weights < MAX_WEIGHT)))).size:
-            raise InputError(
-                f"a weight must be finite and not negative, but in row {bad[0] + 1} "
-                f"was {weights[bad[0]]:g}"
-            )
-        values, inside, weights = values[weights > 0], inside[weights > 0], weights[weights > 0]
-    for name, count in (("inside", inside.sum()), ("outside", (~inside).sum())):
-        if count == 0:
-            row = "row" if weights is None else "row of any weight"
-            raise InputError(f"there is one class only: no {row} is labelled {name}")
-        if count == 1 and weights is None:
-            raise InputError(
-                f"only one sample is labelled {name}, so none can be held out; give weights if "
-                "the rows are the distribution itself"
-            )
-    if np.all(values == values[0]):
-        raise InputError("every value is the same, so there is nothing to decide")
-    return Classes(values, inside.copy(), weights)

@@ -1,32 +1,32 @@
-"""Read labelled signals from a file."""
+"""Turn what a user gives as classes, a file or a mapping in their own units, into `Classes`."""
 
+import os
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Reals, Values
-from ..errors import InputError
+from ..errors import InputError, quote
 from ..files import names
 from ..files.columns import columns_of, handles_of
-from ..files.reading import AmbiguityError, Reading
+from ..files.reading import AmbiguityError
+from ..files.schema import named
 from ..files.shot_options import is_none
-from ..files.signal_files import SignalFile, read_signals, truths_in
+from ..files.signal_files import MAX_ROWS, SignalFile, read_signals, truth_of, truths_in
+from ..files.source import split_source
 from ..files.table import Table
 from ..files.text import PathLike
+from .classes import Classes
+from .file_units import read_in_units, warn_if_misnamed
+from .priors.smooth import MAX_BETA, MAX_WEIGHT
+from .units import PLAIN, Units
 
 MAX_BYTES = 128 * 1024**2
 """Room for a million rows of four columns, written with every digit."""
-
-
-class LabelledRows(NamedTuple):
-    """`values` are as written, and complex if the file has `re` and `im` or writes them so."""
-
-    values: Values
-    inside: NDArray[np.bool_]
-    weights: Reals | None
-    reading: Reading
+_FORMS = "a file, or a mapping with values and labels, and weights if they are not samples"
 
 
 def _class_roles(table: Table, stated: Mapping[str, str]) -> dict[str, int]:
@@ -80,7 +80,7 @@ def _class_roles(table: Table, stated: Mapping[str, str]) -> dict[str, int]:
     return roles
 
 
-def _classes_in(file: SignalFile) -> tuple[LabelledRows, Reading]:
+def _classes_in(file: SignalFile) -> Classes:
     roles = _class_roles(file.table, file.stated)
     block, found = file.whole(roles.values())
     arrays = dict(zip(roles, found, strict=True))
@@ -92,15 +92,101 @@ def _classes_in(file: SignalFile) -> tuple[LabelledRows, Reading]:
     weights = columns.get("weight")
     if weights is not None and (negative := np.flatnonzero(weights < 0)).size:
         raise block.fault(negative[0], f"the weight is negative: {weights[negative[0]]:g}")
-    if inside.all() or not inside.any():
-        missing = "outside" if inside.all() else "inside"
-        raise InputError(f"there is one class only: no row is labelled {missing}")
     values = columns["beta"] if "beta" in columns else columns["re"] + 1j * columns["im"]
     rows = f"{len(values):,} {'samples' if weights is None else 'weighted values'}"
-    reading = file.reading(rows, roles, ("re", "im", "beta"))
-    return LabelledRows(values, inside, weights, reading), reading
+    return Classes(values, inside, weights, file.reading(rows, roles, ("re", "im", "beta")))
 
 
-def read_classes(source: PathLike) -> LabelledRows:
-    """The rows of `FILE` or `FILE:option=value,…`. With no weights, they are samples."""
-    return read_signals(source, names.CLASS_COLUMNS, MAX_BYTES, _classes_in)[0]
+def read_classes(source: PathLike) -> Classes:
+    """The rows of `FILE` or `FILE:option=value,…`, with their values as they are written."""
+    return read_signals(source, names.CLASS_COLUMNS, MAX_BYTES, _classes_in)
+
+
+def to_classes(value: object, units: Units) -> Classes | None:
+    """The classes that a file or a mapping of arrays states. A `Classes` holds values already."""
+    if value is None:
+        return None
+    if isinstance(value, Classes):
+        classes = value
+    elif isinstance(value, str | os.PathLike):
+        classes = _from_file(value, units)
+    elif isinstance(value, Mapping):
+        classes = _from_mapping(value, units)
+    elif isinstance(value, tuple) and len(value) in (2, 3):
+        columns = dict(zip(("values", "labels", "weights"), value, strict=False))
+        classes = _from_mapping(columns, units)
+    else:
+        raise InputError(f"must be {_FORMS}, but was {quote(value)}")
+    if np.iscomplexobj(classes.values) != units.is_complex:
+        raise InputError(
+            "a complex signal needs complex values, or the columns re and im, but these are real"
+            if units.is_complex
+            else "the values are complex, which needs signal complex"
+        )
+    return classes
+
+
+def _from_file(source: Any, units: Units) -> Classes:
+    rows, scale = read_in_units(read_classes, source, units)
+    path, values = split_source(source)[0], rows.values * scale + 0.0
+    return replace(named(path, _checked, values, rows.inside, rows.weights), reading=rows.reading)
+
+
+def _from_mapping(given: Mapping[str, Any], units: Units) -> Classes:
+    spellings = {"beta": "values", "alpha": "values", "label": "labels", "weight": "weights"}
+    table = {spellings.get(key, key): column for key, column in given.items()}
+    keys = set(table) - {"weights", "unit"}
+    if len(table) < len(given) or keys not in ({"values", "labels"}, {"re", "im", "labels"}):
+        raise InputError(f"must be {_FORMS}, but had the keys {quote(list(given))}")
+    unit = table.get("unit")
+    if "alpha" in given:
+        warn_if_misnamed("the key 'alpha' of the classes", "alpha", None, units)
+    parts = [named(key, units.parse_array, table[key], unit) for key in sorted(keys - {"labels"})]
+    values = parts[0]
+    if len(parts) == 2:
+        imaginary, real = parts
+        if real.shape != imaginary.shape or any(map(np.iscomplexobj, parts)):
+            raise InputError("re and im must be real, and of one length")
+        values = real.astype(complex)
+        values.imag = imaginary
+    weights = table.get("weights")
+    if weights is not None:
+        weights = named("weights", PLAIN.parse_array, weights)
+    return _checked(values + 0.0, _truths(table["labels"]), weights)
+
+
+def _truths(labels: Any) -> NDArray[np.bool_]:
+    try:
+        names, places = np.unique(np.asarray(labels).astype(str), return_inverse=True)
+    except (TypeError, ValueError):
+        raise InputError(f"labels must be a list, but was {quote(labels)}") from None
+    return np.array([truth_of(name) for name in names.tolist()], bool)[places]
+
+
+def _checked(values: Values, inside: NDArray[np.bool_], weights: Reals | None) -> Classes:
+    if values.ndim != 1 or not 2 <= len(values) <= MAX_ROWS:
+        raise InputError(f"must hold a list of 2 to the limit of {MAX_ROWS:,} values")
+    for name, column in (("labels", inside), ("weights", weights)):
+        if column is not None and column.shape != values.shape:
+            raise InputError(f"there are {len(values):,} values and {column.size:,} {name}")
+    if (bad := np.flatnonzero(~(np.abs(values) <= MAX_BETA))).size:
+        raise InputError(f"the value in row {bad[0] + 1} is not finite, or is too large")
+    if weights is not None:
+        if (bad := np.flatnonzero(~((weights >= 0) & (weights < MAX_WEIGHT)))).size:
+            raise InputError(
+                f"a weight must be finite and not negative, but in row {bad[0] + 1} "
+                f"was {weights[bad[0]]:g}"
+            )
+        values, inside, weights = values[weights > 0], inside[weights > 0], weights[weights > 0]
+    for name, count in (("inside", inside.sum()), ("outside", (~inside).sum())):
+        if count == 0:
+            row = "row" if weights is None else "row of any weight"
+            raise InputError(f"there is one class only: no {row} is labelled {name}")
+        if count == 1 and weights is None:
+            raise InputError(
+                f"only one sample is labelled {name}, so none can be held out; give weights if "
+                "the rows are the distribution itself"
+            )
+    if np.all(values == values[0]):
+        raise InputError("every value is the same, so there is nothing to decide")
+    return Classes(values, inside.copy(), weights)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ..errors import InputError
 from ..files import names
 from ..files.columns import Column, columns_of, handles_of
-from ..files.reading import AmbiguityError, Choice, Reading
+from ..files.reading import AmbiguityError, Choice
 from ..files.shot_options import is_none
 from ..files.signal_files import SignalFile, read_signals
 from ..files.table import Table
@@ -124,7 +124,7 @@ def _prior_roles(table: Table, column: str | None, density: str | None) -> dict[
     return {"samples": values} if weight is None else {"values": values, "density": weight}
 
 
-def _prior_in(file: SignalFile) -> tuple[Density | Samples, Reading]:
+def _prior_in(file: SignalFile) -> Density | Samples:
     table, stated = file.table, file.stated
     is_one_row = table.height == 1 and table.width > 2 and not (table.names or stated)
     roles = {} if is_one_row else _prior_roles(table, stated.get("column"), stated.get("density"))
@@ -137,10 +137,9 @@ def _prior_in(file: SignalFile) -> tuple[Density | Samples, Reading]:
         raise block.fault(error.index, error) from None
     kind = "points of a density" if "density" in roles else "samples"
     rows = f"{len(columns[0]):,} {kind} from {columns[0].min():g} to {columns[0].max():g}"
-    return prior, file.reading(rows, roles, ("values", "samples"))
+    return replace(prior, reading=file.reading(rows, roles, ("values", "samples")))
 
 
 def read_prior(source: PathLike) -> Density | Samples:
     """The prior in `FILE` or `FILE:option=value,…`, with its values as they are written."""
-    prior, reading = read_signals(source, ("column", "density"), MAX_BYTES, _prior_in)
-    return replace(prior, reading=reading)
+    return read_signals(source, ("column", "density"), MAX_BYTES, _prior_in)

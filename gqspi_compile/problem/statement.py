@@ -14,7 +14,8 @@ from ..files.schema import Record, any_case, real, to_yes_or_no, whole, within
 from ..options import MAX_DEGREE, MAX_SEED
 from ..signals import KINDS, SignalKind, kind_of
 from . import typed
-from .classes import Classes, to_classes
+from .classes import Classes
+from .classes_file import to_classes
 from .dephasing import Dephasing, to_dephasing
 from .phases import Phase, to_phase
 from .prior_text import Context, support_of, to_prior

@@ -17,10 +17,9 @@ from ..plan import Plan
 from ..problem import Problem
 from ..problem.priors import Gaussian, Interval
 from ..problem.units import spelled_out
-from .arguments import checked_beta, checked_design, in_words
+from .arguments import checked_amplitudes, checked_beta, checked_design, in_words
 from .output_files import write_together
 from .plugins import find, given_options
-from .stepped_signal import checked_amplitudes
 
 Exporter = TypeVar("Exporter", bound=Callable[..., "Export"])
 

@@ -45,6 +45,7 @@ def loaded(content, folder):
         (lambda d: d["circuit"]["ops"][0].update(theta=float("nan")), "NaN"),
         (lambda d: d["circuit"]["ops"][1].update(op="cdd"), "did you mean 'cd'"),
         (lambda d: d["problem"].update(prior="prior.csv"), "not the name of a file"),
+        (lambda d: d["problem"].update(prior={"internal": "p.csv"}), "not the name of a file"),
         (lambda d: d["problem"].update(classes="rows.csv"), "not the name of a file"),
         (lambda d: d.update(lower_bound=0.03, cost_bound=0.03), "checksum"),
         (lambda d: d.update(version="1"), "version must be"),

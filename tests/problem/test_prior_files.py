@@ -192,4 +192,4 @@ def test_a_weighted_distribution_of_a_real_signal(name, saved):
 )
 def test_bad_classes_are_refused_with_the_cause(text, cause, saved):
     with pytest.raises(gq.InputError, match=cause):
-        read_classes(saved(text))
+        gq.Problem(classes=saved(text), degree=2)

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 import gqspi_compile as gq
 from gqspi_compile.problem.describe import question_rows
 from gqspi_compile.problem.points import Points
-from gqspi_compile.problem.problem import stored_names_a_file
 from gqspi_compile.problem.quantities import to_complex
 from gqspi_compile.problem.units import internal
 
@@ -197,12 +196,6 @@ def test_a_real_signal_refuses_complex_values():
     for read, value in ((units.parse, 1j), (units.parse, "1+1j"), (units.parse_array, [1, 1j])):
         with pytest.raises(gq.InputError, match=r"real.*complex"):
             read(value)
-
-
-def test_a_stored_problem_cannot_hide_a_files_name():
-    assert stored_names_a_file({"prior": internal("prior.csv")})
-    assert stored_names_a_file({"classes": "rows.csv"})
-    assert not stored_names_a_file(gq.Problem(**stated("nm", 3)).to_dict())
 
 
 def test_amplitudes_need_no_pint():
