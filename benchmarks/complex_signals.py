@@ -10,6 +10,7 @@ from timing import table, timed
 import numpy as np
 
 import gqspi_compile as gq
+from gqspi_compile.solver.families.free_starts import FreeStarts
 from gqspi_compile.solver.search.free import solve_free
 from gqspi_compile.solver.search.ideal import FINE
 
@@ -69,7 +70,7 @@ def samples(count: int) -> list[object]:
     )
     run = compiled("--signal", "complex", "--classes", path, "--degree", 4, "--effort", 0.3)
     problem = gq.Problem(signal="complex", classes=path, degree=4)
-    best = solve_free(problem, 2, 4, 0.05).ranked[0]
+    best = solve_free(FreeStarts(problem, 2), 4, 0.05).ranked[0]
     objective, model = FINE.fit(best)
     step = timed(lambda: model(best.params)[1](objective.cost.weights), repeats=100)[1]
     return [

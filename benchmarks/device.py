@@ -29,22 +29,14 @@ def steps() -> Iterator[list[object]]:
     rng, values = np.random.default_rng(0), np.linspace(-3, 3, 50)
     alphas = 0.35 * np.exp(2j * np.pi * rng.random(18))
     layers = Layers(rng.uniform(-3, 3, (19, 3)), alphas, 9, np.full(18, 10.0))
-    for device, chi_in_echoes in (
-        ("cavity", False),
-        ("cavity-33khz", False),
-        ("cavity-33khz", True),
-    ):
+    for device in ("cavity", "cavity-33khz"):
         problem = gq.Problem(band=BAND, kappa=0.5, degree=9, device=device)
-        engines, times = DeviceEngines(layers, problem, chi_in_echoes=chi_in_echoes), []
+        engines, times = DeviceEngines(layers, problem), []
         for levels in ((32, 48), (64, 64), (32, 128)):
             engines.use(Cutoffs(*levels))
             engine = engines.at(values)
             times.append(timed(lambda run=engine: run(layers)[1](values), repeats=21)[1])
-        yield [
-            device,
-            "yes" if chi_in_echoes else "no",
-            *(f"{1e3 * time:.1f} ms" for time in times),
-        ]
+        yield [device, *(f"{1e3 * time:.1f} ms" for time in times)]
 
 
 def on_qutip(design: gq.Design, timing: str) -> str:
@@ -110,7 +102,7 @@ def robust() -> Iterator[list[object]]:
 
 
 TABLES = {
-    steps: "device | χ·n in the echoes | 32 and 48 levels | 64 and 64 | 32 and 128",
+    steps: "device | 32 and 48 levels | 64 and 64 | 32 and 128",
     gates: "κ | design | d | ideal | on the device | QuTiP | QuTiP, noise during gates | time",
     pulses: "device | question | protocol | d | ideal | through the pulses | noise-blind | time",
     robust: "device | design | plain, at −2%, 0, +2% | with `rotation_error = 0.02` | time",

@@ -12,6 +12,7 @@ import gqspi_compile as gq
 from gqspi_compile.circuit import Probe
 from gqspi_compile.simulation.coordinates import Coordinates
 from gqspi_compile.simulation.pure.engine import PureEngine, kick_maps
+from gqspi_compile.solver.families.free_starts import FreeStarts
 from gqspi_compile.solver.search.free import solve_free
 from gqspi_compile.solver.search.ideal import FINE
 
@@ -47,7 +48,7 @@ def in_jax(axes: np.ndarray, maps: list[np.ndarray], weights: np.ndarray, split:
 def row(signal: str, kappa: float, degree: int, cap: float) -> list[object]:
     where = {"band": BAND} if signal == "displacement" else {"band": (-0.25, 0.5), "range": (-1, 1)}
     problem = gq.Problem(signal=signal, kappa=kappa, degree=degree, protocol="free", **where)
-    best, kind = solve_free(problem, cap, degree, 0.1).ranked[0], problem.signal_kind
+    best, kind = solve_free(FreeStarts(problem, cap), degree, 0.1).ranked[0], problem.signal_kind
     layers, objective = best.family.layers(best.params), FINE.fit(best)[0]
     values, weights = objective.nodes, objective.cost.weights
     engine, start = (

@@ -1,6 +1,6 @@
 """Solve at one degree, and confirm what the solver claims by routes that it did not use."""
 
-from concurrent.futures import ThreadPoolExecutor
+import math
 from dataclasses import replace
 
 from ..analysis.evaluation import Status
@@ -11,32 +11,50 @@ from ..errors import CapError, InputError, confirm
 from ..problem import Problem
 from ..problem.rules import has_programme, is_noiseless
 from ..solver import Solution, solve
-from ..solver.solve import proven_bound
-from ..workers import one_thread
+from ..solver.protocols.papers import proven_bound
 from .design import Design
 
 _TRIES_AT_CAP = 4
 _LEAST_CAP = 1e-6
 """The least that a problem may state."""
+_FAR_BEHIND = 1.15
+"""A blind design whose estimate is so many times the tuned one's error cannot win, as estimates
+are within 5%. Its waveforms, which hold many photons, are then not simulated.
+"""
 _MOST_BLIND_PHOTONS = 30
 """At its peak. More take longer to simulate than a search does, and do not survive the pulses."""
 
 
 def design_at(
+    problem: Problem, degree: int, *, effort: float | None = None, tune: bool = True
+) -> Design:
+    return designs_at(problem, degree, effort=effort, tune=tune)[0]
+
+
+def designs_at(
     problem: Problem,
     degree: int,
     *,
     effort: float | None = None,
     tune: bool = True,
     or_less: bool = False,
-) -> Design:
-    """The arguments are those of `solve`."""
-    cap, aim = problem.max_false_alarm, problem
+    rival: Problem | None = None,
+) -> list[Design]:
+    """The design, and then any for the `rival`: the same question, put to the paper's circuit.
+
+    The other arguments are those of `solve`.
+    """
+    cap, aim, rival_kappa = problem.max_false_alarm, problem, rival.kappa if rival else None
     for _ in range(_TRIES_AT_CAP):
-        solution = solve(aim, degree, effort=effort, tune=tune, or_less=or_less)
+        solution = solve(
+            aim, degree, effort=effort, tune=tune, or_less=or_less, rival_kappa=rival_kappa
+        )
         design = confirmed(problem, solution, same_cap=aim is problem)
         if cap is None or not design.cap_excess or (problem.device is not None and not tune):
-            return design
+            if rival is None or solution.rival is None:
+                return [design]
+            second = confirmed(rival, solution.rival, same_cap=aim is problem)
+            return [design, second] if _can_be_simulated(second) else [design]
         # The solver's model left something out, such as dephasing: aim lower by what it added.
         lowered = (aim.max_false_alarm or cap) - 1.1 * design.cap_excess - 1e-4 * cap
         if solution.interrupted:
@@ -58,7 +76,7 @@ def confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) ->
         problem, solution.circuit, solution.kappa, method, solution.angles, status=status
     )
     if solution.blind is not None:
-        return _best_on_device(design, confirmed(problem, solution.blind))
+        return _best_on_device(design, confirmed(problem, solution.blind), solution.blind.estimate)
     cost, scale = (
         design.ideal_prediction.errors.cost(problem),
         max(problem.miss_cost, problem.false_alarm_cost),
@@ -78,7 +96,7 @@ def confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) ->
     return design.restated(lower_bound=min(bound or 0.0, design.p_err), cost_bound=cost_bound)
 
 
-def _best_on_device(tuned: Design, blind: Design) -> Design:
+def _best_on_device(tuned: Design, blind: Design, estimate: float | None) -> Design:
     """The better of the two, with the better choice of bits.
 
     A design that ignores the noise may hold too many photons to simulate. It is then left out.
@@ -98,17 +116,21 @@ def _best_on_device(tuned: Design, blind: Design) -> Design:
 
     # The search has tried both readings of free kicks.
     readings = with_each_reading(tuned) if tuned.angles else [tuned]
-    if _is_too_bright(blind, tuned):
-        return min(readings, key=rank)
-    with one_thread(), ThreadPoolExecutor(1) as beside:
-        blind_rank = beside.submit(rank, blind)
-        best = min(readings, key=rank)
-        rank(best)
-    if isinstance(blind_rank.exception(), InputError):
+    best = min(readings, key=rank)
+    if estimate is not None and estimate > _FAR_BEHIND * best.p_err and not best.cap_excess:
+        return best.restated(noise_blind_error=estimate)
+    if _is_too_bright(blind, tuned) or not _can_be_simulated(blind):
         return best
-    if blind_rank.result() < rank(tuned):
+    if rank(blind) < rank(tuned):
         best = min([best, *with_each_reading(blind)], key=rank)
     return best.restated(method=tuned.method, status=tuned.status, noise_blind_error=blind.p_err)
+
+
+def _can_be_simulated(design: Design) -> bool:
+    try:
+        return math.isfinite(design.p_err)
+    except InputError:
+        return False
 
 
 def _is_too_bright(blind: Design, tuned: Design) -> bool:

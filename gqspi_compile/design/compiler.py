@@ -15,14 +15,16 @@ from ..problem import Problem
 from ..problem.classes import Classes
 from ..problem.priors import Prior
 from ..problem.problem import Areas, Intervals, Number
+from ..problem.rules import degree_limit
 from ..progress import doing
 from ..pulses import check_playable
 from ..simulation.ahead import compiling_ahead
+from ..solver.depth import IDEAL_DEGREE
 from ..workers import on_cluster
-from .assemble import design_at
+from .assemble import design_at, designs_at
 from .best import best_design
-from .degree import choose_degree
 from .design import Design
+from .target import least_for_target
 
 
 class _AsStated:
@@ -121,5 +123,14 @@ def find_design(problem: Problem) -> Design:
     check_playable(problem)
     if problem.protocol == "best":
         return best_design(problem)
-    degree = problem.degree if problem.theta is None else len(problem.theta) - 1
-    return choose_degree(problem) if degree is None else design_at(problem, degree)
+    if problem.target_error is not None:
+        return least_for_target(problem)
+    if problem.theta is not None:
+        return design_at(problem, len(problem.theta) - 1)
+    if problem.degree is not None or problem.device is None:
+        return design_at(problem, problem.degree or IDEAL_DEGREE)
+    # Nelder-Mead knows no noise, so it runs at the degree that the race finds best.
+    raced = problem if problem.method == "convex" else problem.replace(method="convex")
+    design = designs_at(raced, degree_limit(problem)[0], or_less=True)[0]
+    is_final = raced is problem or design.status == "interrupted"
+    return design if is_final else design_at(problem, design.degree)

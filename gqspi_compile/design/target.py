@@ -8,9 +8,10 @@ from ..errors import InputError
 from ..printing import figure
 from ..problem import Problem
 from ..problem.rules import degree_limit, has_programme, is_noiseless
+from ..progress import progress
 from ..solver.search.kappa import promising_kappas, rough_bound
 from ..workers import one_thread
-from .attempts import Attempts
+from .attempts import Attempts, Interrupted
 from .design import Design
 
 _SHALLOW = 4
@@ -35,7 +36,18 @@ _DEPTH_GAIN = {True: 1.2, False: 2.0}
 """By whether the circuit has the paper's form: the room left for depth to beat the fitted trend."""
 
 
-def least_for_target(attempts: Attempts, target: float) -> Design:
+def least_for_target(problem: Problem) -> Design:
+    assert problem.target_error is not None
+    with progress("choosing the degree", unit=" designs") as advance:
+        attempts = Attempts(problem, advance)
+        try:
+            attempts.skip_those_over_cap()
+            return _least(attempts, problem.target_error)
+        except Interrupted as stopped:
+            return stopped.best
+
+
+def _least(attempts: Attempts, target: float) -> Design:
     problem = attempts.problem
     convex = has_programme(problem)
     floor = _least_by_bound(attempts, target) if convex else 1

@@ -11,8 +11,9 @@ class Solution:
 
     `cost_bound` is proven for the cost of every ideal circuit of that form, degree and kappa.
     `cost` is the ideal cost as the solver's own model gave it, for a second route to confirm.
-    `device_cost` is the cost on the device, in the model that the circuit was tuned on.
     `blind` is the solution as it stood before it was tuned to a device's noise.
+    `estimate` is its error through a device's pulses, in the search's model of them.
+    `rival` is the best of the paper's circuits that ran in the same race as free kicks.
     """
 
     circuit: Circuit
@@ -21,6 +22,7 @@ class Solution:
     angles: Angles | None = None
     cost_bound: float | None = None
     cost: float | None = None
-    device_cost: float | None = None
+    estimate: float | None = None
     blind: "Solution | None" = None
+    rival: "Solution | None" = None
     interrupted: bool = False

@@ -107,7 +107,7 @@ def test_edits_keep_the_count_the_cap_and_a_kick_after_the_signal(seed, degree):
     rng, problem = np.random.default_rng(seed), gq.Problem(band=(0, 1), kappa=0.4, degree=degree)
     first, second = (FreeStarts(problem, 0.4).mirrored(2 * degree, rng) for _ in range(2))
     for _ in range(6):
-        first, second = mutant(second, rng), crossed(first, second, rng)
+        first, second = mutant(second, rng), crossed(first, second, 2 * degree, rng)
         for layers in (one.family.layers(one.params) for one in (first, second)):
             assert 0 <= layers.split < len(layers.alphas) == 2 * degree
             assert np.sqrt(2) * np.abs(layers.alphas).max() <= 0.4 * (1 + 1e-12)

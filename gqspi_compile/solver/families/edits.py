@@ -15,19 +15,17 @@ _NEW_KICK = 0.2
 """A new kick's size, as a share of the mean: enough to leave the saddle at zero."""
 _HARM_FLOOR = 0.1
 """Times the mean kick. It gives every gate some chance of being the one removed."""
-_HALVES = (0.5, 0.8)
+_HALVES = (0.5, 1.0)
 """Each half of a split kick has this share of it. A kick held back by its limit wants to grow."""
-_HALVES_TILT = 0.1
-_SHAKE = 0.7
-"""In radians: enough to carry a gate or two out of their basin."""
+_SLIGHT_TILT = 0.1
+"""In radians, of a rotation that is put in only to leave the saddle at none."""
+_FACTORS = (0.5, 2, 2, 3)
+"""The best filters' kicks are small multiples of one size, with barriers in between."""
 
 # How often each edit is made, in proportion to what it gained for its time in trials on
 # displacement, quadratic and complex signals.
 _CHANCE_OF_ANY_GATE = 0.3
-_CHANCE_OF_HALVING = 0.65
-_CHANCE_OF_SECOND_GATE = 0.2
-_CHANCE_OF_MOVING_SIGNAL = 0.1
-_CHANCE_OF_SHAKING = 0.1
+_CHANCE_OF_HALVING, _CHANCE_OF_AN_END = 0.5, 0.3
 _CHANCE_OF_NEXT_DEGREE = 0.3
 
 
@@ -54,14 +52,21 @@ def without_gate(layers: Layers, rng: np.random.Generator) -> Layers:
 
 
 def with_gate(layers: Layers, rng: np.random.Generator) -> Layers:
-    """One kick more. Mostly a large one is halved; else a small one goes anywhere, on any axis."""
+    """One kick more: half of a large one, a copy at an end of the filter, or a small one."""
     angles, kicks, split = layers[:3]
-    if rng.random() < _CHANCE_OF_HALVING:
-        place = int(np.argmax(np.abs(kicks) ** 4 / rng.exponential(size=len(kicks))))
+    nearly_none, draw = [rng.normal(0, _SLIGHT_TILT), np.pi, 0], rng.random()
+    if draw < _CHANCE_OF_HALVING:
+        place = int(
+            np.argmax(np.abs(kicks) ** rng.choice([0, 4]) / rng.exponential(size=len(kicks)))
+        )
         kicks = np.insert(kicks, place, kicks[place])
         kicks[place : place + 2] *= rng.uniform(*_HALVES)
-        nearly_none = [rng.normal(0, _HALVES_TILT), np.pi, 0]
         return Layers(np.insert(angles, place + 1, nearly_none, 0), kicks, split + (place < split))
+    if draw < _CHANCE_OF_HALVING + _CHANCE_OF_AN_END and split < len(kicks):
+        # There the qubit is nearly along Z, so even a large kick does little harm.
+        kick = rng.choice(kicks[split:]) * rng.choice([1, 1, 2])
+        row, place = (split, split) if rng.random() < 0.5 else (len(angles), len(kicks))
+        return Layers(np.insert(angles, row, nearly_none, 0), np.insert(kicks, place, kick), split)
     place, axis = int(rng.integers(len(angles))), Rotate(*rng.uniform(0, np.pi, 3)).matrix
     around = _angles_of([axis @ Rotate(*angles[place]).matrix, axis.conj().T])
     kick = _NEW_KICK * np.abs(kicks).mean() * np.exp(2j * np.pi * rng.random())
@@ -70,26 +75,62 @@ def with_gate(layers: Layers, rng: np.random.Generator) -> Layers:
     return Layers(angles, np.insert(kicks, place, kick), split + int(earlier))
 
 
-def _shaken(layers: Layers, rng: np.random.Generator) -> Layers:
-    angles, kicks = layers.angles.copy(), layers.alphas.copy()
-    first = rng.integers(len(kicks))
-    chosen = slice(first, first + rng.integers(1, 3))
-    angles[chosen] += rng.normal(0, _SHAKE, angles[chosen].shape)
-    kicks[chosen] *= np.exp(1j * rng.normal(0, _SHAKE, len(kicks[chosen])))
-    return Layers(angles, kicks, layers.split)
+def _gate_moved(layers: Layers, rng: np.random.Generator) -> Layers:
+    return with_gate(without_gate(layers, rng), rng)
 
 
-def edited(layers: Layers, rng: np.random.Generator) -> Layers:
-    """As many kicks, with one or two of them moved, or shaken, or the signal moved past one."""
-    draw = rng.random()
-    if draw < _CHANCE_OF_SHAKING:
-        return _shaken(layers, rng)
-    if draw < _CHANCE_OF_SHAKING + _CHANCE_OF_MOVING_SIGNAL:
-        return layers._replace(split=max(0, layers.split + int(rng.choice([-1, 1]))))
-    moved = 1 + (rng.random() < _CHANCE_OF_SECOND_GATE and len(layers.alphas) > 2)
-    for change in [without_gate] * moved + [with_gate] * moved:
-        layers = change(layers, rng)
-    return layers
+def _two_gates_moved(layers: Layers, rng: np.random.Generator) -> Layers:
+    return _gate_moved(_gate_moved(layers, rng), rng)
+
+
+def _signal_moved(layers: Layers, rng: np.random.Generator) -> Layers:
+    return layers._replace(split=max(0, layers.split + int(rng.choice([-1, 1]))))
+
+
+def _kicks_swapped(layers: Layers, rng: np.random.Generator) -> Layers:
+    kicks, first = layers.alphas.copy(), rng.integers(len(layers.alphas) - 1)
+    kicks[[first, first + 1]] = kicks[[first + 1, first]]
+    return layers._replace(alphas=kicks)
+
+
+def _kick_rescaled(layers: Layers, rng: np.random.Generator) -> Layers:
+    kicks = layers.alphas.copy()
+    kicks[rng.integers(len(kicks))] *= rng.choice(_FACTORS)
+    return layers._replace(alphas=kicks)
+
+
+def _kicks_summed(layers: Layers, rng: np.random.Generator) -> Layers:
+    """A kick of the filter grows or shrinks by another, which keeps the response's period."""
+    kicks = layers.alphas.copy()
+    changed, other = rng.integers(layers.split, len(kicks), 2)
+    alignment = np.sign((kicks[changed] * kicks[other].conjugate()).real)
+    kicks[changed] += rng.choice([1, 1, -1]) * alignment * kicks[other]
+    return layers._replace(alphas=kicks)
+
+
+def _kick_reflected(layers: Layers, rng: np.random.Generator) -> Layers:
+    kicks, place = layers.alphas.copy(), rng.integers(len(layers.alphas))
+    kicks[place] = -(kicks[place].conjugate() if rng.random() < 0.5 else kicks[place])
+    return layers._replace(alphas=kicks)
+
+
+def _rotation_redrawn(layers: Layers, rng: np.random.Generator) -> Layers:
+    angles = layers.angles.copy()
+    angles[rng.integers(len(layers.alphas)), :2] = rng.uniform(0, [np.pi, 2 * np.pi])
+    return layers._replace(angles=angles)
+
+
+_EDITS = {
+    _gate_moved: 0.57,
+    _two_gates_moved: 0.07,
+    _signal_moved: 0.05,
+    _kicks_swapped: 0.05,
+    _kick_rescaled: 0.06,
+    _kicks_summed: 0.1,
+    _kick_reflected: 0.05,
+    _rotation_redrawn: 0.05,
+}
+"""Those that keep the number of kicks, each with its chance."""
 
 
 def relative(parent: Candidate, layers: Layers) -> Candidate:
@@ -103,18 +144,26 @@ def mutant(parent: Candidate, rng: np.random.Generator, degrees: range = range(0
     """An edited circuit, which may have two kicks more or fewer if that leaves it in `degrees`."""
     layers = parent.family.layers(parent.params)
     steps = [step for step in (-1, 1) if len(layers.alphas) // 2 + step in degrees]
-    if not steps or rng.random() > _CHANCE_OF_NEXT_DEGREE:
-        return relative(parent, edited(layers, rng))
-    change = with_gate if rng.choice(steps) > 0 else without_gate
-    return relative(parent, change(change(layers, rng), rng))
+    if steps and rng.random() < _CHANCE_OF_NEXT_DEGREE:
+        return resized(parent, len(layers.alphas) + 2 * rng.choice(steps), rng)
+    edit = list(_EDITS)[rng.choice(len(_EDITS), p=list(_EDITS.values()))]
+    return relative(parent, edit(layers, rng))
 
 
-def crossed(early: Candidate, late: Candidate, rng: np.random.Generator) -> Candidate:
-    """The probe of one circuit and the reading of another, edited to as many kicks as they have."""
+def _with_count(layers: Layers, count: int, rng: np.random.Generator) -> Layers:
+    while surplus := len(layers.alphas) - count:
+        layers = (without_gate if surplus > 0 else with_gate)(layers, rng)
+    return layers
+
+
+def resized(parent: Candidate, count: int, rng: np.random.Generator) -> Candidate:
+    """The circuit, edited to so many kicks."""
+    return relative(parent, _with_count(parent.family.layers(parent.params), count, rng))
+
+
+def crossed(early: Candidate, late: Candidate, count: int, rng: np.random.Generator) -> Candidate:
+    """The probe of one circuit and the filter of another, edited to so many kicks."""
     first, second = (one.family.layers(one.params) for one in (early, late))
     angles = np.concatenate([first.angles[: first.split], second.angles[second.split :]])
     kicks = np.concatenate([first.alphas[: first.split], second.alphas[second.split :]])
-    layers = Layers(angles, kicks, first.split)
-    while surplus := len(layers.alphas) - len(first.alphas):
-        layers = (without_gate if surplus > 0 else with_gate)(layers, rng)
-    return relative(late, layers)
+    return relative(late, _with_count(Layers(angles, kicks, first.split), count, rng))

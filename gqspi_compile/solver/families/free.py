@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Complexes, Reals
+from ...arrays import Complexes, Counts, Reals
 from ...circuit import CD, Circuit, Measure, Op, Rotate, Signal
 from ...problem import Problem
 from ...problem.points import bulk
@@ -55,6 +55,11 @@ class Free:
     def recentring(self) -> Reals:
         """The λ after each kick, per unit of Im α, that measures x from the centre."""
         return -2 * math.sqrt(2) * self.centre * (np.arange(self.count) >= self.split)
+
+    def places(self, gates: Counts) -> Counts:
+        """Among the parameters: those of these kicks, the rotation before each, and the last θ."""
+        later = [block * self.count + 1 + gates for block in (1, 2, 3)]
+        return np.concatenate([gates, [self.count], *later])
 
     def layers(self, params: Reals) -> Layers:
         angles, alphas = np.zeros((self.count + 1, 3)), np.empty(self.count, complex)

@@ -26,7 +26,7 @@ _TRIALS_PER_LINE = 8
 """If so many shorter steps all fail, rounding hides any further gain."""
 _LONGEST_STEP = 1.0
 """In radians. A longer step lands in another basin, and may carry the state off its grid."""
-_FIRST_INVERSE = 10.0
+FIRST_INVERSE = 10.0
 """The inverse Hessian's first guess. From 6 to 100 it descends about equally fast."""
 _OFF_THE_BOUND = 0.999
 """On a bound the gradient vanishes in the sine's coordinates, so a start is moved this far in."""
@@ -58,8 +58,8 @@ class State(NamedTuple):
         line[_VALUE], line[_TRIALS_LEFT] = math.inf, 1
         gradient, direction = np.zeros((2, len(start)))
         state = cls(
-            start.copy(), *bounds, _point_of(start, *bounds), gradient, direction,
-            np.eye(len(start)) * _FIRST_INVERSE, line, np.empty(iterations + 1),
+            start.copy(), *bounds, point_of(start, *bounds), gradient, direction,
+            np.eye(len(start)) * FIRST_INVERSE, line, np.empty(iterations + 1),
         )  # fmt: skip
         if learned is not None and len(learned.point) == len(start):
             resumed = state._replace(
@@ -93,7 +93,8 @@ def dense(
     return state.result()
 
 
-def _point_of(params: Reals, low: Reals, high: Reals) -> Reals:
+def point_of(params: Reals, low: Reals, high: Reals) -> Reals:
+    """The unbounded coordinates of these parameters."""
     point, held = params.copy(), np.isfinite(low) & (low < high)
     middle, half = (high[held] + low[held]) / 2, (high[held] - low[held]) / 2
     sine = np.clip((params[held] - middle) / half, -_OFF_THE_BOUND, _OFF_THE_BOUND)

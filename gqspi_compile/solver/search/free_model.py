@@ -35,6 +35,10 @@ class FreeModel:
     def __init__(self, family: Free, engine: PureEngine, penalty: Penalty | None = None) -> None:
         self._family, self._engine, self._penalty = family, engine, penalty
 
+    def of(self, family: Free) -> "FreeModel":
+        """The same grid and points, for a circuit with the signal in another place."""
+        return FreeModel(family, self._engine, self._penalty)
+
     def penalised(self, objective: Objective, penalty: Penalty) -> tuple[Objective, "FreeModel"]:
         """The objective and the model, with the penalty as the response at one more point."""
 

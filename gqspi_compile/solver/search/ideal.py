@@ -93,7 +93,7 @@ class Accuracy:
         return refit.improve(candidate, iterations, self.fit)
 
 
-ROUGH = Accuracy(tail=1e-4, tolerance=2e-3)
+ROUGH = Accuracy(tail=1e-4, tolerance=6e-4)
 """Enough to tell basins apart."""
 FINE = Accuracy(tail=1e-7, tolerance=1e-5)
 """For the last rounds, whose cost a second route confirms."""

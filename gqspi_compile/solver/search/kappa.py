@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from ...arrays import Reals
 from ...errors import InputError
 from ...problem import Problem
 from ...problem.objective import Objective
@@ -27,6 +28,7 @@ _DEEP = 200
 """Past this degree a programme takes long, so fewer values of κ are scanned."""
 _SCANNED, _DIPS = {False: 64, True: 24}, {False: 3, True: 1}
 """By whether the circuit is deep: the values of κ scanned, and the dips among them refined."""
+_QUICKLY_SCANNED = 14
 _HALVINGS = 6
 """Of the scan's step about a dip. κ is then known to about 0.1%."""
 _SMALL_KICKS = 0.1
@@ -42,10 +44,33 @@ def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
     return kappas[0] if len(kappas) == 1 else min(kappas, key=rank)
 
 
+def quick_kappa(problem: Problem, degree: int) -> float:
+    """Near enough to the best for a circuit that is only a yardstick."""
+    if not problem.signal_kind.is_periodic:
+        return min(_typical(problem, degree), problem.max_kick or math.inf)
+    width = math.sqrt(probe_of(problem).x_variance)
+    kappas = _scanned(problem, _QUICKLY_SCANNED).tolist()
+    return min(kappas, key=lambda kappa: rough_bound(problem, kappa, degree, width))
+
+
+def _typical(problem: Problem, degree: int) -> float:
+    low, high = bulk(problem)
+    return problem.signal_kind.typical_kick / math.sqrt(max(degree, 3) * max(-low, high, 0.5))
+
+
+def _scanned(problem: Problem, count: int) -> Reals:
+    """Values about that whose period fits the range, up to where the probe's width blurs all."""
+    low, high = bulk(problem)
+    fitted, width = math.pi / (high - low), math.sqrt(probe_of(problem).x_variance)
+    largest = min(
+        fitted * max(4, 2 * len(problem.bands)), 2 / width, 100, problem.max_kick or math.inf
+    )
+    return np.geomspace(max(min(fitted / 3, largest / 8), 1e-9), largest, count)
+
+
 def _walked(problem: Problem, degree: int, rank: Rank) -> float:
     """With no programme to scan, step outwards from a typical κ until the cost rises both ways."""
-    low, high = bulk(problem)
-    typical = problem.signal_kind.typical_kick / math.sqrt(max(degree, 3) * max(-low, high, 0.5))
+    typical = _typical(problem, degree)
 
     @cache
     def score(steps: float) -> tuple[float, float]:
@@ -73,15 +98,9 @@ def rough_bound(problem: Problem, kappa: float, degree: int, blur: float = 0.0) 
 
 def promising_kappas(problem: Problem, degree: int, width: float | None = None) -> list[float]:
     """For a displacement, the values worth solving for, best first. `width` is the probe's."""
-    low, high = bulk(problem)
-    fitted, own = math.pi / (high - low), math.sqrt(probe_of(problem).x_variance)
-    width = own if width is None else width
-    largest = min(
-        fitted * max(4, 2 * len(problem.bands)), 2 / own, 100, problem.max_kick or math.inf
-    )
-    kappas = np.geomspace(
-        max(min(fitted / 3, largest / 8), 1e-9), largest, _SCANNED[degree > _DEEP]
-    )
+    width = math.sqrt(probe_of(problem).x_variance) if width is None else width
+    kappas = _scanned(problem, _SCANNED[degree > _DEEP])
+    largest = float(kappas[-1])
     with progress("choosing kappa", unit=" trials") as advance:
 
         def estimate(kappa: float) -> float:

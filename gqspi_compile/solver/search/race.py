@@ -7,8 +7,8 @@ descents were asked for. So a seed gives one design, however many cores there ar
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
-from itertools import pairwise, takewhile
+from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,8 +38,12 @@ def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def distinct(field: Sequence[Candidate], gap: float) -> list[Candidate]:
-    """A ranked field, less those whose cost only repeats that of the one before."""
-    return [field[0], *(b for a, b in pairwise(field) if abs(b.cost - a.cost) > gap * a.cost)]
+    """A ranked field, less those whose cost only repeats that of the last one kept."""
+    kept = [field[0]]
+    for one in field[1:]:
+        if abs(one.cost - kept[-1].cost) > gap * kept[-1].cost:
+            kept.append(one)
+    return kept
 
 
 class Race:
@@ -82,16 +86,20 @@ class Race:
         until: float = math.inf,
         ahead: int | None = None,
         holds_gil: bool = False,
+        replacing: Iterable[Candidate] = (),
     ) -> list[Candidate]:
         """Make the attempt for each entry, until so much work is spent. Returns what they found.
 
         With `ahead`, an entry is drawn only once all but so many before it are in the field. It can
-        then build on them, while no core waits for the slowest of a batch.
+        then build on them, while no core waits for the slowest of a batch. Each result takes
+        the place of the next of `replacing` in the field.
         """
         found: list[Candidate] = []
         affordable = takewhile(lambda _: self.spent < until, entries)
+        leaving = iter(replacing)
         for outcome in in_parallel(attempt, affordable, ahead=ahead, holds_gil=holds_gil):
-            found += outcome.found
+            found, replaced = [*found, *outcome.found], next(leaving, None)
+            self.field = [one for one in self.field if one is not replaced]
             self.admit(outcome.found)
             self.spent += outcome.work
             if self._advance is not None and (share := self.spent / self.budget) > self._shown:
@@ -118,13 +126,12 @@ def knockout(
     with race.running():
         for size, iterations in rounds:
             leaders = race.field[:size]
-            race.run(_improved, [(improve, leader, iterations) for leader in leaders], **how)
-            replaced = set(map(id, leaders))
-            race.field = [one for one in race.field if id(one) not in replaced]
+            entries = [(improve, leader, iterations) for leader in leaders]
+            race.run(_improved, entries, replacing=leaders, **how)
     return race.standings
 
 
 def _improved(
     improve: Callable[[Candidate, int], Candidate], start: Candidate, iterations: int
 ) -> Outcome:
-    return Outcome([replace(improve(start, iterations))], iterations)
+    return Outcome([improve(start, iterations)], iterations)

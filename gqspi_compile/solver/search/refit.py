@@ -58,33 +58,54 @@ class Round(NamedTuple):
     bar: float = math.inf
 
 
+def rounds_against(rival: Candidate | None, plan: Iterable[tuple[int, float]]) -> list[Round]:
+    """`plan` has each round's steps, and its bar as a multiple of the rival's cost."""
+    cost = math.inf if rival is None or rival.excess else rival.cost
+    return [Round(steps, slack * cost) for steps, slack in plan]
+
+
+class Fitted(NamedTuple):
+    """A candidate, whose cost is from the model that was fitted to it."""
+
+    candidate: Candidate
+    model: Model
+    objective: Objective
+
+
+def judged(candidate: Candidate, fit: Fit, *, has_moved: bool = True) -> Fitted:
+    objective, model = fit(candidate)
+    candidate = replace(candidate, resolution=max(0, objective.resolution - 1))
+    steps = _STEPS_BACK_UNDER_CAP if has_moved and objective.alarm is not None else 0
+    return Fitted(descend(candidate, model, objective, steps, dense), model, objective)
+
+
+def stepped(start: Candidate, model: Model, objective: Objective, iterations: int) -> Candidate:
+    """Descend, in compiled code where that can be done. The result has yet to be `judged`."""
+    if isinstance(model, FreeModel) and objective.alarm is None:
+        return model.descend(start, objective, iterations)
+    return descend(start, model, objective, iterations, dense)
+
+
 def in_rounds(candidate: Candidate, rounds: Iterable[Round], fit: Fit) -> Candidate:
     """Descend round by round. The cost returned is from a model fitted to that very point."""
-
-    def on_fitted(start: Candidate) -> tuple[Candidate, Model, Objective]:
-        objective, model = fit(start)
-        return replace(start, resolution=max(0, objective.resolution - 1)), model, objective
-
-    current, model, objective = on_fitted(candidate)
-    best = descend(current, model, objective, 0)
+    current = judged(candidate, fit, has_moved=False)
+    best = current.candidate
     for iterations, bar in rounds:
-        if isinstance(model, FreeModel) and objective.alarm is None:
-            moved = model.descend(current, objective, iterations)
-        else:
-            moved = descend(current, model, objective, iterations, dense)
+        moved = stepped(*current, iterations) if iterations else current.candidate
         if moved.cost > bar:
             break
+        if not iterations:
+            continue
         try:
-            moved, model, objective = on_fitted(moved)
+            current = judged(moved, fit)
         except InputError:
             break  # It has grown too large to judge, so it cannot be trusted.
-        steps_back = 0 if objective.alarm is None else _STEPS_BACK_UNDER_CAP
-        current = descend(moved, model, objective, steps_back, dense)
-        best = replace(best, multiplier=current.multiplier, resolution=current.resolution)
-        best = min(current, best, key=lambda one: one.rank)
+        latest = current.candidate
+        best = replace(best, multiplier=latest.multiplier, resolution=latest.resolution)
+        best = min(latest, best, key=lambda one: one.rank)
     return best
 
 
 def improve(candidate: Candidate, iterations: int, fit: Fit) -> Candidate:
     """One round, or with no iterations only the judging."""
-    return in_rounds(candidate, [Round(iterations)] if iterations else [], fit)
+    return in_rounds(candidate, [Round(iterations)], fit)

@@ -29,13 +29,12 @@ class DeviceAccuracy:
     """How closely a descent follows the device.
 
     `tolerance` is the share of the cost's range that the cutoff and the points may each move.
-    `nodes` average over each drive's error. Without `chi_in_echoes`, χ·n is ignored in the echoes.
+    `nodes` average over each drive's error.
     `alarm_shift` is what the model is known to miss of the false alarms, as a share of their cap.
     """
 
     tolerance: float
     nodes: int
-    chi_in_echoes: bool
     alarm_shift: float = 0.0
 
     def suited_to(self, leader: Candidate) -> "DeviceAccuracy":
@@ -48,7 +47,7 @@ class DeviceAccuracy:
     def engines(self, candidate: Candidate) -> DeviceEngines:
         family = candidate.family
         problem, layers = family.problem, family.layers(candidate.params)
-        engines = DeviceEngines(layers, problem, self.nodes, chi_in_echoes=self.chi_in_echoes)
+        engines = DeviceEngines(layers, problem, self.nodes)
         objective = objective_at(problem, candidate.resolution)
         parts = [objective.cost] if objective.alarm is None else [objective.cost, objective.alarm]
         weights = sum(
@@ -98,11 +97,13 @@ class DeviceAccuracy:
             return objective, counted
 
         def affordable() -> Iterator[refit.Round]:
-            for number, planned in enumerate(rounds):
+            has_stepped = False
+            for planned in rounds:
                 steps = min(planned.iterations, (most - spent) / each)
-                if number and steps < _LEAST_ROUND:
+                if has_stepped and steps < _LEAST_ROUND:
                     return
-                yield planned._replace(iterations=int(max(steps, _LEAST_ROUND)))
+                has_stepped = planned.iterations > 0
+                yield planned._replace(iterations=has_stepped * int(max(steps, _LEAST_ROUND)))
 
         try:
             found = refit.in_rounds(start, affordable(), counted_fit)
@@ -115,7 +116,11 @@ def _counted_as(engines: DeviceEngines, objective: Objective) -> float:
     return max(1.0, engines.work(objective.nodes) / _USUAL_WORK)
 
 
-ROUGH = DeviceAccuracy(tolerance=1e-3, nodes=2, chi_in_echoes=False)
+ROUGH = DeviceAccuracy(tolerance=1e-3, nodes=2)
 """Enough to tell basins apart."""
-FINE = DeviceAccuracy(tolerance=5e-5, nodes=3, chi_in_echoes=True)
+FINE = DeviceAccuracy(tolerance=5e-5, nodes=3)
 """For the last rounds."""
+
+
+def rough_for(field: Sequence[Candidate]) -> DeviceAccuracy:
+    return ROUGH.suited_to(field[0]) if field else ROUGH

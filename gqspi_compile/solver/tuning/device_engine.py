@@ -68,17 +68,14 @@ class DeviceEngines:
         layers: The circuit that the passes are run on.
         problem: With a device.
         nodes: For each drive's error, two or three.
-        chi_in_echoes: Whether to count χ·n during the echoes, at twice the time.
     """
 
-    def __init__(
-        self, layers: Layers, problem: Problem, nodes: int = 3, *, chi_in_echoes: bool = True
-    ) -> None:
+    def __init__(self, layers: Layers, problem: Problem, nodes: int = 3) -> None:
         self.binding, self.kind = Binding(layers, problem), problem.signal_kind
         plan, circuit = self.binding.plan, self.binding.executed
         rule = error_nodes(circuit.rotation_error, circuit.kick_error, nodes)
         self._weights = [weight for _, weight in rule]
-        self._stagings = [Staging(plan, errors, chi_in_echoes=chi_in_echoes) for errors, _ in rule]
+        self._stagings = [Staging(plan, errors) for errors, _ in rule]
         self._sides: list[tuple[Side, Side]] = []
         self.cutoffs = Cutoffs(0, 0)
 

@@ -2,23 +2,21 @@
 
 import math
 from contextlib import suppress
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Reals
-from ...circuit import Rotate
 from ...errors import InputError
 from ...problem import Problem
+from ...problem.objective import objective_at
 from ..families.edits import mutant
 from ..families.family import Candidate
 from ..families.free import Free
 from ..families.mirrored import Mirrored
 from ..families.mirrored_starts import shaken
 from ..search import ideal
-from ..search.free import solve_free
 from ..search.penalty import Penalty
-from .accuracy import DeviceAccuracy
 from .driven import Driven
 
 _SAME_COST, _SAME_GATES = 0.01, 0.1
@@ -32,6 +30,16 @@ undo some of what the noise had taught it, so not every edit gets them."""
 
 def degree_of(candidate: Candidate) -> int:
     return len(candidate.family.layers(candidate.params).alphas) // 2
+
+
+def is_free(candidate: Candidate) -> bool:
+    family = candidate.family
+    return isinstance(family.gates if isinstance(family, Driven) else family, Free)
+
+
+def without_radii(candidate: Candidate) -> Candidate:
+    family = candidate.family
+    return family.unwrapped(candidate) if isinstance(family, Driven) else candidate
 
 
 def distinct(candidates: list[Candidate]) -> list[Candidate]:
@@ -58,24 +66,17 @@ def on_device(candidate: Candidate, rng: np.random.Generator) -> Candidate:
     family, params = candidate.family, candidate.params
     if candidate.curvature is None:
         params = np.clip(params + rng.normal(0, _NUDGE, len(params)), *family.bounds)
-    start = replace(candidate, params=params, cost=math.inf, excess=math.inf)
+    start = _in_better_reading(replace(candidate, params=params, cost=math.inf, excess=math.inf))
     assert family.problem.device is not None
     return Driven.around(start) if family.problem.device.has_pulses else start
 
 
-def _ideal_accuracy(problem: Problem) -> ideal.Accuracy:
+def ideal_accuracy(problem: Problem) -> ideal.Accuracy:
+    """For free kicks on ideal gates, with a penalty for what the device's pulses would add."""
     device = problem.device
     return replace(
         ideal.ROUGH, penalty=Penalty.of(device) if device and device.has_pulses else None
     )
-
-
-def on_ideal_gates(
-    problem: Problem, largest_kick: float, degree: int, effort: float, seed: int
-) -> list[Candidate]:
-    """The leaders of a search of free kicks, with a penalty for what pulses would add."""
-    accuracy = _ideal_accuracy(problem)
-    return solve_free(problem, largest_kick, degree, effort, accuracy, accuracy, seed).ranked
 
 
 def edited(parent: Candidate, degrees: range, rng: np.random.Generator) -> Candidate:
@@ -102,25 +103,32 @@ def prepared(start: Candidate) -> Candidate:
     if not (isinstance(start.family, Free) and problem.device and problem.device.has_pulses):
         return start
     with suppress(InputError):  # Too large for the grid.
-        start = _ideal_accuracy(problem).improve(start, _IDEAL_STEPS)
+        start = ideal_accuracy(problem).improve(start, _IDEAL_STEPS)
     return Driven.around(replace(start, cost=math.inf, excess=math.inf))
 
 
-def in_better_reading(candidate: Candidate, accuracy: DeviceAccuracy) -> Candidate:
-    """Free kicks as they are or with the bits swapped, whichever the readout favours."""
-    family = candidate.family
-    own = family.unwrapped(candidate) if isinstance(family, Driven) else candidate
-    device = family.problem.device
-    if (
-        not isinstance(own.family, Free)
-        or not device
-        or device.readout_0_as_1 == device.readout_1_as_0
-    ):
+def _in_better_reading(candidate: Candidate) -> Candidate:
+    """Free kicks, with the answer that is dearer to lose on the bit that is read more surely."""
+    family, device = candidate.family, candidate.family.problem.device
+    assert device is not None
+    if not isinstance(family, Free) or device.readout_0_as_1 == device.readout_1_as_0:
         return candidate
-    layers = family.layers(candidate.params)
-    layers.angles[-1] = astuple(Rotate(*layers.angles[-1]).flipped)
-    swapped = replace(own.family, inside=1 - family.inside).member(layers)
-    swapped = replace(candidate, family=swapped.family, params=swapped.params, curvature=None)
-    if isinstance(family, Driven):
-        swapped = Driven.around(swapped, layers.radii)
-    return min(candidate, accuracy.descend(swapped, []).found[0], key=lambda one: one.rank)
+    objective = objective_at(family.problem, 0)
+    # How much worse it is always to say "inside" than always to say "outside".
+    surplus = objective.cost.weights.sum()
+    if objective.alarm is not None:
+        surplus += candidate.multiplier * objective.alarm.weights.sum()
+    surer = int(device.readout_1_as_0 < device.readout_0_as_1)
+    if family.inside == (1 - surer if surplus > 0 else surer):
+        return candidate
+    # A quarter turn more in the last θ swaps the bits.
+    turn, curvature = (
+        np.pi / 2 * (np.arange(len(candidate.params)) == family.count),
+        candidate.curvature,
+    )
+    return replace(
+        candidate,
+        family=replace(family, inside=1 - family.inside),
+        params=candidate.params + turn,
+        curvature=curvature and curvature._replace(point=curvature.point + turn),
+    )
