@@ -1,4 +1,4 @@
-"""`--protocol best` on devices with pulses, beside release 0.2.0 in the same run.
+"""`--protocol best` on devices with pulses, beside the last release in the same run.
 
 Give the numbers of the cases to run, from 0, or none for all.
 """
@@ -11,10 +11,14 @@ from timing import BAND, table
 from commands import RELEASE, compiled
 
 AMPLITUDES = ("--units", "alpha", "--band", 0.5, 1.5, "--range", 0, 3)
+WINDOW = ("--units", "alpha", "--band", -0.3, 0.3, "--range", -1.5, 1.5)
 CASES = [
-    ("an amplitude from 0.5 to 1.5", "cavity-33khz", AMPLITUDES),
-    ("an amplitude from 0.5 to 1.5", "cavity-15khz", AMPLITUDES),
+    ("α from 0.5 to 1.5, of 0 to 3", "cavity-33khz", AMPLITUDES),
+    ("α from 0.5 to 1.5, of 0 to 3", "cavity-15khz", AMPLITUDES),
     ("κ = 0.5", "cavity-33khz", ("--band", *BAND, "--kappa", 0.5)),
+    ("κ = 0.15", "cavity-33khz", ("--band", *BAND, "--kappa", 0.15)),
+    ("α within ±0.3, of ±1.5", "cavity-33khz", WINDOW),
+    ("κ = 0.5", "cavity-15khz", ("--band", *BAND, "--kappa", 0.5)),
     ("a size from 0.5 to 1.5, any phase", "cavity-15khz", ("--signal", "complex", *AMPLITUDES[2:])),
 ]
 
@@ -32,7 +36,7 @@ def rows() -> Iterator[list[object]]:
             for cell in (
                 2 * run.figures["degree"],
                 f"{run.figures['p_err']:.4f}",
-                f"{run.seconds:.0f} s",
+                f"{run.seconds:.1f} s",
             )
         ]
         yield [question, device, *cells, f"{then.seconds / now.seconds:.1f}"]
@@ -41,4 +45,4 @@ def rows() -> Iterator[list[object]]:
 for commit in (None, RELEASE):  # These fill the caches of kernels.
     small = ("--protocol", "free", "--degree", 1, "--effort", 0.01, "--device", "cavity-33khz")
     compiled(*AMPLITUDES, *small, commit=commit)
-table("question | device | gates | error | time | 0.2.0: gates | error | time | ratio", rows())
+table("question | device | gates | error | time | released: gates | error | time | ratio", rows())

@@ -187,7 +187,7 @@ def _budget(design: Evaluation) -> Rows:
         )
     if design.noise_blind_error is not None:
         blind = _predicted(design, design.noise_blind_error)
-        text = f" {blind} in all, had the compiler ignored the noise"
+        text = f" about {blind} in all, had the compiler ignored the noise"
         if design.problem.max_false_alarm is not None:
             text += "; that design need not keep the cap"
         table.append(("noise-blind design", text))

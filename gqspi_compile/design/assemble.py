@@ -55,6 +55,7 @@ def designs_at(
                 return [design]
             second = confirmed(rival, solution.rival, same_cap=aim is problem)
             return [design, second] if _can_be_simulated(second) else [design]
+        degree, or_less = design.degree, False
         # The solver's model left something out, such as dephasing: aim lower by what it added.
         lowered = (aim.max_false_alarm or cap) - 1.1 * design.cap_excess - 1e-4 * cap
         if solution.interrupted:

@@ -9,7 +9,7 @@ from ..problem import Problem
 from ..problem.rules import degree_limit
 from ..problem.units import internal
 from ..solver.depth import IDEAL_DEGREE, USUAL_DEGREE
-from ..solver.search.kappa import quick_kappa
+from ..solver.protocols.papers import PapersCircuit
 from ..workers import one_thread
 from .assemble import designs_at
 from .design import Design
@@ -38,7 +38,9 @@ def _finalists(request: Problem) -> list[Design]:
     """Free kicks include the paper's circuit, so that is searched apart only past their limits."""
     usual = USUAL_DEGREE if request.device or request.target_error else IDEAL_DEGREE
     with one_thread():
-        kappa = request.kappa or quick_kappa(request, min(request.degree or usual, usual))
+        kappa = request.kappa or PapersCircuit(request).quick_kappa(
+            min(request.degree or usual, usual)
+        )
     found, refusals = list[Design](), list[InputError]()
     for largest in _largest_kicks(request, kappa):
         try:

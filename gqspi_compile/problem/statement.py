@@ -221,7 +221,7 @@ class Statement(Record):
     method: Annotated[Literal["convex", "nelder-mead"], any_case] = "convex"
     """`--method NAME` convex (default), or nelder-mead, the paper's."""
     effort: Annotated[float, real(0.01, 1000)] = 1.0
-    """`--effort X` Multiplies the number of starts. Default 1."""
+    """`--effort X` Multiplies the work of the search. Default 1."""
     seed: Annotated[int, whole(0, MAX_SEED)] = 0
     """`--seed S` Seeds every random choice, including which labelled samples are held out. Default
     0."""

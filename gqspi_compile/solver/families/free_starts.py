@@ -111,13 +111,14 @@ class FreeStarts:
         angles = np.column_stack([thetas, rng.uniform(-np.pi, np.pi, degree + 1)])
         return multiples * self._kick(driving, degree) * rng.uniform(*_UNITS), angles
 
-    def with_filter(self, count: int, split: int, rng: np.random.Generator) -> Candidate:
-        """`split` gates on the probe, then a filter. With none, it is the convex design alone."""
+    def with_filter(
+        self, count: int, split: int, rng: np.random.Generator, *, equal_kicks: bool = True
+    ) -> Candidate:
+        """`split` gates on the probe, then a filter. With equal kicks, that is a convex design."""
         lever = self.problem.signal_kind.lever
         driving = int(rng.integers((split + 1) // 2, split + 1)) if lever else 0
         squeezing = split - driving
-        is_unequal = split and rng.random() < _CHANCE_OF_UNEQUAL_KICKS
-        draw_filter = self._unequal_filter if is_unequal else self._convex_filter
+        draw_filter = self._convex_filter if equal_kicks else self._unequal_filter
         angles = np.zeros((count + 1, 3))
         filter_kicks, angles[split:, :2] = draw_filter(driving, count - split, rng)
         angles[:squeezing, 0] = rng.normal(np.pi / 4, _SQUEEZING_TILTS, squeezing)
@@ -152,13 +153,19 @@ class FreeStarts:
         )
         return self.nudged(replace(self.family, inside=int(rng.integers(2))).member(layers), rng)
 
-    def spread(self, count: int, number: int, rng: np.random.Generator) -> list[Candidate]:
+    def spread(
+        self, count: int, number: int, rng: np.random.Generator, *, equal_kicks: bool = False
+    ) -> list[Candidate]:
         """So many starts, with the signal at places spread through their circuits."""
         if not self._has_filter:
             return [self.mirrored(count, rng) for _ in range(number)]
         shares = np.interp((np.arange(number) + rng.random(number)) / number, (0, 1), _PROBE_SHARES)
         splits = np.clip(np.rint(shares * count), 1, count - 1).astype(int).tolist()
-        starts = [self.with_filter(count, split, rng) for split in splits]
+        are_equal = equal_kicks | (rng.random(number) > _CHANCE_OF_UNEQUAL_KICKS)
+        starts = [
+            self.with_filter(count, split, rng, equal_kicks=is_equal)
+            for split, is_equal in zip(splits, are_equal, strict=True)
+        ]
         if number > 1 and self.problem.signal_kind.is_periodic:
             starts[0] = self.nudged(self.with_filter(count, 0, rng), rng)
         return starts

@@ -1,5 +1,6 @@
 """How free kicks are searched without the full model of a device."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,11 +12,10 @@ from ..families.family import Candidate
 from ..families.free_starts import FreeStarts
 from ..search.bfgs import dense
 from ..search.free import Budget, evolve, freed, solve_free
-from ..search.kappa import quick_kappa
 from ..search.race import Race, Standings, ranked
 from ..tuning.starts import ideal_accuracy
 from .finding import Finding
-from .papers import PapersCircuit
+from .papers import LEAST_EFFORT, PapersCircuit
 
 _GLANCE, _CLEAR_LEAD = 0.01, 0.9
 """Free kicks must not lose to the paper's circuit. A search of that at this share of the effort
@@ -25,6 +25,8 @@ _DEEP = 8
 """Past this degree a scout makes fewer descents, so that each scout takes about as long."""
 _COMPLEX_SHARE = 0.3
 """The same for a complex signal, whose many points make each descent dearer."""
+_FRESH_SHARE = 0.3
+"""Of the usual starts. The leaders of other degrees make up for the rest."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class FreeKicks:
         elif problem.max_kick is None:
             kappa = largest = PapersCircuit(problem).kappa(degree, effort)
         else:
-            kappa = problem.kappa or rival_kappa or quick_kappa(problem, degree)
+            kappa = problem.kappa or rival_kappa or PapersCircuit(problem).quick_kappa(degree)
             largest = problem.max_kick
         return cls(problem, kappa, FreeStarts(problem, largest), rival_kappa is not None)
 
@@ -62,7 +64,7 @@ class FreeKicks:
         papers = PapersCircuit(self.problem)
         kappa = min(self.nominal_kappa, self.starts.largest_kick)
         try:
-            rival = papers.at(kappa, degree, _GLANCE * effort, dense)
+            rival = papers.at(kappa, degree, max(_GLANCE * effort, LEAST_EFFORT), dense)
             is_close = found.best.excess or found.best.cost > _CLEAR_LEAD * rival.best.cost
             if is_close and not rival.standings.interrupted:
                 rival = papers.at(kappa, degree, effort)
@@ -81,8 +83,10 @@ class FreeKicks:
         effort *= min(1.0, _DEEP / degree)
         effort *= _COMPLEX_SHARE if self.problem.signal_kind.is_complex else 1.0
         budget = Budget.of(self.problem, 2 * degree, effort)
+        budget = replace(budget, starts=math.ceil(_FRESH_SHARE * budget.starts))
         race = Race(seed, budget.descents)
-        starts = self.starts.spread(2 * degree, budget.starts, race.rng)
+        # Filters of large unequal kicks win on ideal gates, but lose more to the noise than that.
+        starts = self.starts.spread(2 * degree, budget.starts, race.rng, equal_kicks=True)
         starts += [resized(leader, 2 * degree, race.rng) for leader in leaders]
         evolve(race, starts, budget, ideal_accuracy(self.problem), leaders)
         return race.field

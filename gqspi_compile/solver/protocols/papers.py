@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from ...problem import Problem
 from ...problem.objective import Objective
@@ -11,7 +12,7 @@ from ..families.family import Candidate
 from ..families.mirrored import Mirrored
 from ..families.mirrored_starts import bound_of, programmes
 from ..search.descent import Minimiser, limited_memory
-from ..search.kappa import best_kappa
+from ..search.kappa import best_kappa, likely_kappas
 from ..search.mirrored import solve_displacement, solve_nonlinear
 from ..search.nelder_mead import solve_nelder_mead
 from ..search.race import Standings
@@ -20,6 +21,8 @@ from .finding import Finding
 
 _KAPPA_EFFORT = 0.2
 """The share of the effort that each trial of κ gets."""
+LEAST_EFFORT = 0.005
+"""With less, descents at large kicks are too short to get below a constant answer."""
 _NOISY_EFFORT = 1.5
 """Noise parts designs that tie on ideal gates, so that there are more to choose among."""
 
@@ -35,14 +38,21 @@ class PapersCircuit:
     def kappa(self, degree: int, effort: float) -> float:
         if self.problem.kappa is not None:
             return self.problem.kappa
-
-        def rank(kappa: float) -> tuple[float, float]:
-            standings = self.at(kappa, degree, _KAPPA_EFFORT * effort).standings
-            if standings.interrupted:
-                raise KeyboardInterrupt
-            return standings.ranked[0].rank
-
+        rank = partial(self._rank, degree=degree, effort=_KAPPA_EFFORT * effort)
         return best_kappa(self.problem, degree, rank)
+
+    def quick_kappa(self, degree: int) -> float:
+        """Near enough to the best for a circuit that free kicks are expected to beat."""
+        kappas = likely_kappas(self.problem, degree)
+        if len(kappas) == 1:
+            return kappas[0]
+        return min(kappas, key=lambda kappa: self._rank(kappa, degree, LEAST_EFFORT))
+
+    def _rank(self, kappa: float, degree: int, effort: float) -> tuple[float, float]:
+        standings = self.at(kappa, degree, effort).standings
+        if standings.interrupted:
+            raise KeyboardInterrupt
+        return standings.ranked[0].rank
 
     def at(
         self, kappa: float, degree: int, effort: float, minimise: Minimiser = limited_memory
@@ -77,7 +87,7 @@ class PapersCircuit:
         self, degree: int, effort: float, seed: int, leaders: Sequence[Candidate]
     ) -> list[Candidate]:
         """A short search is near the full one, so another seed or degree has nothing to add."""
-        return self.untuned(degree, effort).standings.ranked
+        return self.untuned(degree, max(effort, LEAST_EFFORT)).standings.ranked
 
     def entrants(self, blind: Finding, degree: int, effort: float) -> Standings:
         if not has_programme(self.problem) or blind.standings.interrupted:

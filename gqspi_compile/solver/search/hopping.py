@@ -29,7 +29,7 @@ def hops(
     rng, best = np.random.default_rng(seed), refit.judged(start, accuracy.fit, has_moved=False)
     for _ in range(count):
         parent = best.candidate
-        child = _with_curvature(_edited(parent, partners, rng), parent)
+        child = with_curvature(_edited(parent, partners, rng), parent)
         if (found := _descended(child, best, accuracy)) and found.candidate.rank < parent.rank:
             best = found
     return Outcome([best.candidate], count)
@@ -61,7 +61,7 @@ def _descended(child: Candidate, parent: refit.Fitted, accuracy: Accuracy) -> re
         return None
 
 
-def _with_curvature(child: Candidate, parent: Candidate) -> Candidate:
+def with_curvature(child: Candidate, parent: Candidate) -> Candidate:
     """What descent has learned about the gates that the edit kept. It halves the child's steps."""
     if parent.curvature is None:
         return child

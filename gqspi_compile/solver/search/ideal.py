@@ -38,12 +38,14 @@ class Accuracy:
     """The density left off the grid, the error allowed to the points, and the arithmetic.
 
     With a `penalty`, the cost of free kicks includes that guess at what a device's pulses add.
+    False alarms are held to `cap_share` of their cap, which leaves room for a device's noise.
     """
 
     tail: float
     tolerance: float
     precision: type[np.floating] = np.float32
     penalty: Penalty | None = None
+    cap_share: float = 1.0
 
     def suited_to(self, leader: Candidate) -> Self:
         """Finer where the leader's errors, or the false alarms allowed, are rarer than usual."""
@@ -85,6 +87,9 @@ class Accuracy:
             )
 
         objective, model = refit.resolved_objective(candidate, model_at, self.tolerance)
+        if (alarm := objective.alarm) is not None:
+            alarm = replace(alarm, weights=alarm.weights / self.cap_share)
+            objective = replace(objective, alarm=alarm)
         if self.penalty is not None and isinstance(model, FreeModel):
             return model.penalised(objective, self.penalty)
         return objective, model

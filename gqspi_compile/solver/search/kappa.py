@@ -28,7 +28,8 @@ _DEEP = 200
 """Past this degree a programme takes long, so fewer values of κ are scanned."""
 _SCANNED, _DIPS = {False: 64, True: 24}, {False: 3, True: 1}
 """By whether the circuit is deep: the values of κ scanned, and the dips among them refined."""
-_QUICKLY_SCANNED = 14
+_COARSELY_SCANNED = 14
+"""Steps of about a fifth, for a κ that need only be near the best."""
 _HALVINGS = 6
 """Of the scan's step about a dip. κ is then known to about 0.1%."""
 _SMALL_KICKS = 0.1
@@ -44,13 +45,14 @@ def best_kappa(problem: Problem, degree: int, rank: Rank) -> float:
     return kappas[0] if len(kappas) == 1 else min(kappas, key=rank)
 
 
-def quick_kappa(problem: Problem, degree: int) -> float:
-    """Near enough to the best for a circuit that is only a yardstick."""
+def likely_kappas(problem: Problem, degree: int) -> list[float]:
+    """One value or two, from a coarse scan, which errs towards large kicks."""
     if not problem.signal_kind.is_periodic:
-        return min(_typical(problem, degree), problem.max_kick or math.inf)
+        return [min(_typical(problem, degree), problem.max_kick or math.inf)]
     width = math.sqrt(probe_of(problem).x_variance)
-    kappas = _scanned(problem, _QUICKLY_SCANNED).tolist()
-    return min(kappas, key=lambda kappa: rough_bound(problem, kappa, degree, width))
+    kappas = _scanned(problem, _COARSELY_SCANNED).tolist()
+    best = min(kappas, key=lambda kappa: rough_bound(problem, kappa, degree, width))
+    return [best] if best * degree * width < _SMALL_KICKS else [best, best / _NEIGHBOUR]
 
 
 def _typical(problem: Problem, degree: int) -> float:

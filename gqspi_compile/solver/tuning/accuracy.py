@@ -22,6 +22,8 @@ _USUAL_WORK = 6.0
 _STEPS_PER_FIT = 3
 _LEAST_ROUND = 10
 """Fewer steps than this do not pay for the fit that judges them."""
+_MOST_OVERDRAFT = 8
+"""Even the shortest round may take more work than was allowed, but only by this factor."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ class DeviceAccuracy:
             for planned in rounds:
                 steps = min(planned.iterations, (most - spent) / each)
                 if has_stepped and steps < _LEAST_ROUND:
+                    return
+                if _LEAST_ROUND * each > _MOST_OVERDRAFT * most:
                     return
                 has_stepped = planned.iterations > 0
                 yield planned._replace(iterations=has_stepped * int(max(steps, _LEAST_ROUND)))

@@ -26,22 +26,26 @@ must gain more.
 """
 _CHEAP_DEGREE = 9
 """Below this, the next degree is begun before the last is known to have gained."""
-_NEAR_CAP = 0.01
-"""A circuit that is so little over the cap would meet it at about the same cost."""
-_NEARBY = (1.0, 1.15, 0.87, 1.3, 1.07, 0.93)
-"""The degrees of the scouts that follow the climb, as multiples of a promising one."""
+_NEARBY, _NEARBY_SHARE = (1, 2, 0, 2, -1, 1), 0.1
+"""The scouts after the climb go so many strides from a promising degree. A stride is this share of
+it, and at least one. Short searches do deep circuits less justice, so most go deeper.
+"""
 _STALENESS = 1.015
 """Each scout that is sent near a degree makes it seem this much worse, so others get their turn."""
 _SCOUTS, _LEAST_SCOUTS = 6, 4
 """After the climb, at effort 1 and the usual degree. Shallower circuits have fewer basins."""
-_EFFORT, _CLIMBING_EFFORT = 0.15, 0.05
+_EFFORT, _CLIMBING_EFFORT = 0.17, 0.05
 """Of each scout. Separate ones end in unlike basins, which one longer search would not keep."""
 _LEADERS = 3
 """So many are shown to each scout."""
 _CLOSE_SECOND = 1.04
 """A scout's second circuit is screened only within this factor of its first."""
-_SCREENING, _MOST_SCREENING = ((0, 1.4), (12, 1.2)), 25
-"""The steps under the noise for a scout's best circuits, and the work that those may count as."""
+_SCREENING = {False: ((0, 1.4), (12, 1.2)), True: ((50, 1.3), (50, 1.1))}
+"""The steps under the noise for a scout's best circuits, by whether false alarms have a cap. The
+noise carries a circuit far over that, and it takes many steps to find a good way back under it.
+"""
+_WORK_PER_STEP = 2
+"""Screening is cut short where a step counts as more than this."""
 _WORK = 600
 """About the steps under the noise that a scout is worth at effort 1."""
 
@@ -70,38 +74,50 @@ class Scouting:
 
     def run(self) -> None:
         self.race.run(_scouted, self._entries(), ahead=2)
+        # The last of those may have shown that depth still gains.
+        self.race.run(_scouted, self._climb(), ahead=1)
 
     def leading_degree(self, visits: Counter[int] | None = None) -> int:
-        def score(one: Candidate) -> tuple[float, float]:
+        """Cutting false alarms by a factor of e adds at most one to the miss rate, where it can be
+        done. So a circuit's excess over the cap counts as so much cost.
+        """
+
+        def score(one: Candidate) -> float:
             degree = starts.degree_of(one)
             handicap = (1 + _GAIN_OF_DEPTH[self.scout.has_free_kicks]) ** math.log(degree, GROWTH)
             handicap *= _STALENESS ** (visits[degree] if visits else 0)
-            return max(one.excess, _NEAR_CAP), one.cost * handicap
+            return (one.cost + one.excess) * handicap
 
         field = self.race.field
         return starts.degree_of(min(field, key=score)) if field else self.degrees[-1]
 
+    def _climb(self) -> Iterator[tuple[object, ...]]:
+        most = self.degrees[-1]
+        while (deepest := max(self._tried, default=most)) < most and self._gains(deepest):
+            degree = min(most, math.ceil(GROWTH * deepest))
+            yield self._entry(degree, _CLIMBING_EFFORT * self.effort, 1)
+
     def _entries(self) -> Iterator[tuple[object, ...]]:
         least, most, visits = self.degrees[0], self.degrees[-1], Counter[int]()
-        climbing, root = _CLIMBING_EFFORT * self.effort, math.sqrt(self.effort)
+        root = math.sqrt(self.effort)
         for degree in _FIRST_DEGREES if least < most else ():
             if degree <= most:
-                yield self._entry(degree, climbing, 1)
+                yield self._entry(degree, _CLIMBING_EFFORT * self.effort, 1)
         for number in count():
-            while (deepest := max(self._tried, default=most)) < most and self._gains(deepest):
-                yield self._entry(min(most, math.ceil(GROWTH * deepest)), climbing, 1)
+            yield from self._climb()
             share = min(1.0, self.leading_degree() / USUAL_DEGREE)
             if number >= root * max(_LEAST_SCOUTS, share * _SCOUTS):
                 return
             visits[centre := self.leading_degree(visits)] += 1
-            degree = int(np.clip(round(_NEARBY[number % len(_NEARBY)] * centre), least, most))
+            stride = max(1, round(_NEARBY_SHARE * centre))
+            degree = int(np.clip(centre + stride * _NEARBY[number % len(_NEARBY)], least, most))
             if self.scout.has_free_kicks or degree not in self._tried:
                 yield self._entry(degree, _EFFORT * root * min(1.0, root), 2)
 
     def _gains(self, deepest: int) -> bool:
         """Whether to climb past the `deepest` scout, which may still be under way."""
         problem, field = self.scout.problem, self.race.field
-        if not field or field[0].excess > _NEAR_CAP:
+        if not field:
             return deepest < deepest_for_cap(problem)
         near = deepest / GROWTH - 1 if deepest < _CHEAP_DEGREE else deepest / math.sqrt(GROWTH)
         return self.leading_degree() >= near or is_too_shallow(problem, deepest, field[0].cost)
@@ -111,7 +127,8 @@ class Scouting:
         field, seed = self.race.field, int(self.race.rng.integers(2**31))
         leaders = [starts.without_radii(one) for one in field[:_LEADERS] if math.isfinite(one.cost)]
         search = partial(self.scout.scouted, degree, effort, seed, leaders)
-        rounds = rounds_against(field[0] if field else None, _SCREENING)
+        is_capped = self.scout.problem.max_false_alarm is not None
+        rounds = rounds_against(field[0] if field else None, _SCREENING[is_capped])
         return search, _WORK * effort, screened, seed, rough_for(field), rounds
 
 
@@ -120,13 +137,13 @@ def _scouted(
     accuracy: DeviceAccuracy, rounds: Sequence[Round],
 ) -> Outcome:  # fmt: skip
     """Search on the cheaper model, and screen so many of the best under the noise."""
-    rng = np.random.default_rng(seed)
+    rng, most = np.random.default_rng(seed), _WORK_PER_STEP * sum(one.iterations for one in rounds)
     try:
         leaders = starts.distinct(search())[:screened]
     except InputError:  # Too large, or too shallow for the cap. If all are, a full search says so.
         return Outcome([], 0.0)
     outcomes = [
-        accuracy.descend(starts.on_device(one, rng), rounds, _MOST_SCREENING)
+        accuracy.descend(starts.on_device(one, rng), rounds, most)
         for one in leaders
         if one.cost <= _CLOSE_SECOND * leaders[0].cost
     ]

@@ -23,8 +23,8 @@ _STEPS = {
     # By whether the device has pulses, and whether the kicks are free.
     (False, False): 500,
     (False, True): 800,
-    (True, False): 1000,
-    (True, True): 1000,
+    (True, False): 1500,
+    (True, True): 1500,
 }
 """After the scouts, at effort 1, for `_FULL_DEGREE` or more."""
 _ROBUST_STEPS = 2500
@@ -35,21 +35,26 @@ _LEAST_STEPS = 100
 """Enough for two starts to show roughly where they would end."""
 _SCREENING, _EDITING = 0.06, 0.75
 """The shares of the work by which those stages end. Polishing has the rest."""
-_DEEPENING = ((6, 30, 0.35), (2, 80, 0.65))
+_DEEPENING = ((6, 30, 0.3), (2, 100, 0.65))
 """So many leaders get so many more steps, within this share of the work. A circuit that was found
 on ideal gates still gains several percent in a hundred steps, which reorders the leaders.
 """
-_LEAST_FOR_EDITING = 250
-"""With fewer steps of the circuit's own left than this, no edit could catch up with its parent."""
+_LEAST_FOR_EDITING = {False: 250, True: 800}
+"""By whether the device has pulses. With fewer steps of the circuit's own left than this, edits
+seldom catch up with their parents.
+"""
 _START_ROUNDS = ((0, 1.5), (12, 1.15), (20, 1.04), (40, 1.0))
 """A start's steps, each with the multiple of the best cost so far past which it is then dropped."""
+_RIVALS_STEPS = 20
+"""A rival gets these however far it is behind, as its error is reported."""
 _EDIT_ROUNDS = ((12, 1.12), (15, 1.035), (25, 1.005), (40, 1.0))
-"""The same for an edit, against its parent."""
+"""As `_START_ROUNDS`, for an edit against its parent."""
 _AHEAD = 4
 """Descents that are under way at once. It is fixed, so that the result does not depend on cores."""
 _POPULATION = 4
 """The parents at the start of editing. By its end only the best is left."""
-_POLISHED, _MOST_POLISHING_STEPS = 2, 300
+_POLISHED, _LEAST_POLISHING_STEPS, _MOST_POLISHING_STEPS = 2, 20, 300
+"""The least is taken however dear a step is, so that no design is left wholly untuned."""
 
 
 class DeviceSearch:
@@ -105,11 +110,13 @@ class DeviceSearch:
         race.budget = begun + steps
         upcoming = (starts.on_device(leader, race.rng) for leader in leaders)
 
+        def rounds_of(start: Candidate) -> list[Round]:
+            if starts.is_free(start) != self.is_free:
+                return [Round(_RIVALS_STEPS)]
+            return rounds_against(race.field[0], _START_ROUNDS)
+
         def screen(until: float) -> None:
-            entries = (
-                self._entry(start, rounds_against(race.field[0], _START_ROUNDS), until)
-                for start in upcoming
-            )
+            entries = (self._entry(start, rounds_of(start), until) for start in upcoming)
             race.run(_descent, entries, until=until, ahead=_POLISHED)
 
         screen(begun + steps * _SCREENING)
@@ -118,15 +125,19 @@ class DeviceSearch:
         until, accuracy = begun + steps * _EDITING, rough_for(race.field)
         for size, iterations, share in _DEEPENING if self.is_free else ():
             best, left = self._best(size), begun + share * steps - race.spent
-            entries = [(one, accuracy, [Round(iterations)], left / len(best)) for one in best]
+            entries = [
+                (one, accuracy, [Round(iterations)], max(left, _LEAST_STEPS / 2) / len(best))
+                for one in best
+            ]
             race.run(_descent, entries, replacing=best)
-        if until - race.spent >= _LEAST_FOR_EDITING * accuracy.work_of_step(race.field[0]):
+        work_of_step = accuracy.work_of_step(race.field[0])
+        if until - race.spent >= _LEAST_FOR_EDITING[self.device.has_pulses] * work_of_step:
             race.run(_descent, self._edits(until), until=until, ahead=_AHEAD)
         elif not (
             self.is_free and self.device.has_pulses
         ):  # There ideal designs start too far off.
             screen(until)
-        self._polish(steps * (1 - _EDITING))
+        self._polish(steps * (1 - _EDITING), work_of_step)
 
     def _edits(self, until: float) -> Iterator[tuple[object, ...]]:
         race, begun = self.race, self.race.spent
@@ -137,9 +148,10 @@ class DeviceSearch:
             start = starts.edited(parent, self.degrees, race.rng)
             yield self._entry(start, rounds_against(parent, _EDIT_ROUNDS), until)
 
-    def _polish(self, steps: float) -> None:
+    def _polish(self, steps: float, work_of_step: float) -> None:
         race, rounds = self.race, [Round(_MOST_POLISHING_STEPS // 3)] * 3
-        accuracy, most = FINE.suited_to(race.field[0]), max(steps, _LEAST_STEPS / 2) / _POLISHED
+        accuracy = FINE.suited_to(race.field[0])
+        most = max(steps, _LEAST_STEPS / 2, _LEAST_POLISHING_STEPS * work_of_step) / _POLISHED
         polished = race.run(
             _descent, [(one, accuracy, rounds, most) for one in self._best(_POLISHED)]
         )

@@ -26,6 +26,8 @@ _NUDGE = 1e-3
 _CHANCE_OF_IDEAL_DESCENT, _IDEAL_STEPS = 0.5, 40
 """An edit spoils a circuit, and steps on ideal gates mend that fifty times more cheaply. They also
 undo some of what the noise had taught it, so not every edit gets them."""
+_IDEAL_CAP_SHARE = 0.25
+"""Noise adds false alarms. From far over their cap, a descent falls into never saying "inside"."""
 
 
 def degree_of(candidate: Candidate) -> int:
@@ -54,6 +56,7 @@ def distinct(candidates: list[Candidate]) -> list[Candidate]:
         if not any(
             math.isclose(one.cost, other.cost, rel_tol=_SAME_COST)
             and (one.family.inside, len(shape)) == (other.family.inside, len(known))
+            and is_free(one) == is_free(other)
             and np.abs(shape - known).max() < _SAME_GATES
             for other, known in kept
         ):
@@ -74,9 +77,8 @@ def on_device(candidate: Candidate, rng: np.random.Generator) -> Candidate:
 def ideal_accuracy(problem: Problem) -> ideal.Accuracy:
     """For free kicks on ideal gates, with a penalty for what the device's pulses would add."""
     device = problem.device
-    return replace(
-        ideal.ROUGH, penalty=Penalty.of(device) if device and device.has_pulses else None
-    )
+    penalty = Penalty.of(device) if device and device.has_pulses else None
+    return replace(ideal.ROUGH, penalty=penalty, cap_share=_IDEAL_CAP_SHARE)
 
 
 def edited(parent: Candidate, degrees: range, rng: np.random.Generator) -> Candidate:
