@@ -1,5 +1,6 @@
 """`--protocol best` on devices with pulses, beside the last release in the same run.
 
+Both get that release's preset, whose qubit has two levels.
 Give the numbers of the cases to run, from 0, or none for all.
 """
 
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 
 from timing import BAND, table
 
-from commands import RELEASE, compiled
+from commands import RELEASE, checkout, compiled
 
 AMPLITUDES = ("--units", "alpha", "--band", 0.5, 1.5, "--range", 0, 3)
 WINDOW = ("--units", "alpha", "--band", -0.3, 0.3, "--range", -1.5, 1.5)
@@ -26,8 +27,9 @@ CASES = [
 def rows() -> Iterator[list[object]]:
     for number in map(int, sys.argv[1:] or range(len(CASES))):
         question, device, options = CASES[number]
+        file = checkout(RELEASE) / "gqspi_compile" / "device" / "presets" / f"{device}.toml"
         now, then = (
-            compiled(*options, "--device", device, "--protocol", "best", commit=commit)
+            compiled(*options, "--device", file, "--protocol", "best", commit=commit)
             for commit in (None, RELEASE)
         )
         cells = [

@@ -100,6 +100,8 @@ def show_figures(headline: str, figures: dict[str, Any]) -> None:
             return str(value)
         if key == "beta":  # It was typed, and is no result.
             return f"{value:.6g}"
+        if key.endswith(("_full_scale", "sample_rate")):
+            return f"{value / 1e6:.6g} MHz"
         return seconds(value) if key == "duration" else figure(value)
 
     rows = [(key.replace("_", " "), text(key, value)) for key, value in given(figures).items()]

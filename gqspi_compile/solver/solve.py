@@ -16,7 +16,7 @@ from .solution import Solution
 if TYPE_CHECKING:
     from .protocols.free import FreeKicks
 
-_EFFORT_BEFORE_PULSES = 0.1
+_EFFORT_BEFORE_PULSES = 0.05
 """On pulses the best ideal design is a poor start, so that search gets only this share."""
 
 

@@ -87,6 +87,11 @@ def test_pandas_json_is_told_from_counts(text, options, truth, saved):
     assert count(saved(text), **options) == truth
 
 
+def test_whole_readings_that_could_be_a_histogram_are_refused(saved):
+    with pytest.raises(gq.InputError, match="counts by outcome, or pandas' values by row"):
+        count(saved('{"histogram": {"0": 80.0, "1": 9.0}}'), threshold=0.5)
+
+
 def test_json_that_could_be_either_is_refused(saved):
     with pytest.raises(gq.InputError, match=r"--counts state .*--counts none"):
         count(saved('{"state": {"0": 1, "1": 1}}'))

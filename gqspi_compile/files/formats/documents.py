@@ -156,8 +156,7 @@ class _Search:
         if len(rows) > _MOST_KEYS and values <= {0, 1, None} and is_label:
             return frame
         is_whole = all(isinstance(v, Integral) and not isinstance(v, bool) for v in values)
-        if is_label or names == ["counts"]:  # Some writers give counts a point, as in 90.0.
-            is_whole |= all(map(_are_tallies, frame.values()))
+        is_whole |= all(map(_are_tallies, frame.values()))  # Some writers give counts a point.
         are_keys = not is_label or all(map(_KEY.fullmatch, rows)) or "counts" in names
         if is_series or not (is_whole and are_keys and self.request.axes is not None):
             return None if is_series else frame

@@ -18,6 +18,8 @@ from ...files.table import MOST_NAMES, SHORT_AXIS, Array, Block, Table, cell_tex
 
 _MOST_VALUES = 6
 """A message lists this many of a column's values."""
+_LONG_FRACTION = re.compile(r"-?\d+\.\d{13,}")
+"""As rounding leaves 10.999999999999998, which a selection takes for 11."""
 
 
 class Variable(NamedTuple):
@@ -107,7 +109,8 @@ def values_of(table: Table, variable: Variable) -> list[str]:
         found |= dict.fromkeys(cell_texts(cells[distinct(cells)[0][: _MOST_VALUES + 1]]))
         if len(found) > _MOST_VALUES:
             break
-    return list(found)[: _MOST_VALUES + 1]
+    values = list(found)[: _MOST_VALUES + 1]
+    return [_spelling(value) if _LONG_FRACTION.fullmatch(value) else value for value in values]
 
 
 def none_selected(table: Table, variable: Variable, value: str) -> InputError:

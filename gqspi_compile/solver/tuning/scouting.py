@@ -26,6 +26,8 @@ must gain more.
 """
 _CHEAP_DEGREE = 9
 """Below this, the next degree is begun before the last is known to have gained."""
+_DEAR_DEPTH = 3
+"""Past that degree each step must gain so many times more, as all later work grows with depth."""
 _NEARBY, _NEARBY_SHARE = (1, 2, 0, 2, -1, 1), 0.1
 """The scouts after the climb go so many strides from a promising degree. A stride is this share of
 it, and at least one. Short searches do deep circuits less justice, so most go deeper.
@@ -84,7 +86,9 @@ class Scouting:
 
         def score(one: Candidate) -> float:
             degree = starts.degree_of(one)
-            handicap = (1 + _GAIN_OF_DEPTH[self.scout.has_free_kicks]) ** math.log(degree, GROWTH)
+            steps = math.log(degree, GROWTH)
+            steps += (_DEAR_DEPTH - 1) * max(0.0, math.log(degree / _CHEAP_DEGREE, GROWTH))
+            handicap = (1 + _GAIN_OF_DEPTH[self.scout.has_free_kicks]) ** steps
             handicap *= _STALENESS ** (visits[degree] if visits else 0)
             return (one.cost + one.excess) * handicap
 
