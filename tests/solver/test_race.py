@@ -1,6 +1,9 @@
 """The race: its field, its hops, and its entrants of all degrees and forms on a device."""
 
 import itertools
+import json
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -73,14 +76,22 @@ def test_a_seed_gives_one_design_on_any_number_of_cores(raced, threads, monkeypa
         assert gq.compile(**SHORT).circuit == raced.circuit
 
 
-def test_the_race_on_a_device_runs_on_dask(raced):
+def test_the_command_finds_the_same_design_on_dask(tmp_path):
+    """Each runs in a new process: see the limit on repeating a design in docs/protocols.md."""
     from distributed import LocalCluster
+
+    def compiled(*more):
+        question = "--units alpha --band 0.5 1.5 --range 0 3 --protocol best --degree 3"
+        options = [*question.split(), "--device", "cavity-15khz", "--effort", "0.1", *more]
+        command = [sys.executable, "-m", "gqspi_compile", "compile", *options]
+        subprocess.run([*command, "-o", tmp_path / "d.json"], check=True, capture_output=True)
+        return json.loads((tmp_path / "d.json").read_text("utf-8"))["circuit"]
 
     options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
     with LocalCluster(host="127.0.0.1", **options) as cluster:
-        design = gq.compile(**SHORT, scheduler=cluster.scheduler_address)
+        spread = compiled("--scheduler", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 10
-    assert design.circuit == raced.circuit
+    assert spread == compiled()
 
 
 @pytest.mark.parametrize("results", [2, 6, 12])
