@@ -94,6 +94,3 @@ class FreeKicks:
     def entrants(self, blind: Finding, degree: int, effort: float) -> Standings:
         rivals = [blind.rival.best] if blind.rival else []
         return replace(blind.standings, ranked=[blind.best, *rivals, *blind.standings.ranked[1:]])
-
-
-RELATIVES = PARTNERS = 3
