@@ -10,13 +10,16 @@ from ..families.edits import crossed, mutant
 from ..families.family import Candidate, Curvature
 from ..families.free import Free
 from . import bfgs, refit
+from .filters import has_filter, refiltered
 from .free_model import FreeModel
 from .ideal import Accuracy
 from .race import Outcome
 
 _ROUNDS = ((10, 2.2), (20, 1.25), (30, 1.06), (30, 1.01), (60, 1.0))
 """A hop's steps, each with the multiple of its parent's cost past which it is then dropped."""
-_CHANCE_OF_CROSSING = 0.15
+_CHANCE_OF_CROSSING, _CHANCE_OF_NEW_FILTER = 0.15, 0.2
+_HOPS_PER_FILTER = 8
+"""A new filter counts as so many hops, for its search and its longer descent."""
 _STIFFENING = 0.03
 """Added to an inherited Hessian, as the directions that were flat are the least to be trusted."""
 _SAME_KICK = 1e-9
@@ -27,9 +30,15 @@ def hops(
 ) -> Outcome:
     """Make so many hops, each from the best so far. Some take half of a partner's circuit."""
     rng, best = np.random.default_rng(seed), refit.judged(start, accuracy.fit, has_moved=False)
-    for _ in range(count):
+    spent = 0
+    while spent < count:
         parent = best.candidate
-        child = with_curvature(_edited(parent, partners, rng), parent)
+        can_refilter = 2 * (count - spent) >= _HOPS_PER_FILTER and has_filter(parent)
+        if can_refilter and rng.random() < _CHANCE_OF_NEW_FILTER:
+            child, spent = refiltered(parent, rng), spent + _HOPS_PER_FILTER
+        else:
+            child, spent = _edited(parent, partners, rng), spent + 1
+        child = with_curvature(child, parent)
         if (found := _descended(child, best, accuracy)) and found.candidate.rank < parent.rank:
             best = found
     return Outcome([best.candidate], count)
