@@ -46,10 +46,15 @@ class PapersCircuit:
         kappas = likely_kappas(self.problem, degree)
         if len(kappas) == 1:
             return kappas[0]
-        return min(kappas, key=lambda kappa: self._rank(kappa, degree, LEAST_EFFORT))
+        # Free kicks load the compiler of kernels anyway, and can do without SciPy's minimisers.
+        from ..search.bfgs import dense
 
-    def _rank(self, kappa: float, degree: int, effort: float) -> tuple[float, float]:
-        standings = self.at(kappa, degree, effort).standings
+        return min(kappas, key=lambda kappa: self._rank(kappa, degree, LEAST_EFFORT, dense))
+
+    def _rank(
+        self, kappa: float, degree: int, effort: float, minimise: Minimiser = limited_memory
+    ) -> tuple[float, float]:
+        standings = self.at(kappa, degree, effort, minimise).standings
         if standings.interrupted:
             raise KeyboardInterrupt
         return standings.ranked[0].rank

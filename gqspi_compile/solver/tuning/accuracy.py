@@ -59,9 +59,9 @@ class DeviceAccuracy:
         return engines
 
     def fit(self, candidate: Candidate) -> tuple[Objective, Model]:
-        return self._fit_by(self.engines(candidate), candidate)
+        return self.fit_by(self.engines(candidate), candidate)
 
-    def _fit_by(self, engines: DeviceEngines, candidate: Candidate) -> tuple[Objective, Model]:
+    def fit_by(self, engines: DeviceEngines, candidate: Candidate) -> tuple[Objective, Model]:
         objective, model = refit.resolved_objective(
             candidate, lambda values: model_of(candidate.family, engines.at(values)), self.tolerance
         )
@@ -73,7 +73,7 @@ class DeviceAccuracy:
     def work_of_step(self, candidate: Candidate) -> float:
         """What one step of this circuit counts as."""
         engines = self.engines(candidate)
-        return _counted_as(engines, self._fit_by(engines, candidate)[0])
+        return _counted_as(engines, self.fit_by(engines, candidate)[0])
 
     def descend(
         self, start: Candidate, rounds: Sequence[refit.Round], most: float = math.inf
@@ -87,7 +87,7 @@ class DeviceAccuracy:
         def counted_fit(candidate: Candidate) -> tuple[Objective, Model]:
             nonlocal spent, each
             engines = self.engines(candidate)
-            objective, model = self._fit_by(engines, candidate)
+            objective, model = self.fit_by(engines, candidate)
             each = _counted_as(engines, objective)
             spent += each * _STEPS_PER_FIT
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cache
 from typing import NamedTuple
 
@@ -33,6 +34,10 @@ _OVERHEAD, _KICKS_PER_ROW, _DISPLACED_SLOWDOWN = 1.5, 1.0, 5
 """Timings: the milliseconds outside the kernels, and what a row of points and NumPy's kick cost."""
 
 _Run = Callable[[Stages], tuple[Reals, Callable[[Reals], StageSlopes]]]
+_Staged = tuple[
+    list[tuple[Stages, Callable[[StageSlopes], NativeGates]]], Callable[[NativeGates], Gradient]
+]
+"""A circuit's stages at each node of the drives' errors, and the ways back from them."""
 
 
 class Cutoffs(NamedTuple):
@@ -78,6 +83,7 @@ class DeviceEngines:
         self._stagings = [Staging(plan, errors) for errors, _ in rule]
         self._sides: list[tuple[Side, Side]] = []
         self.cutoffs = Cutoffs(0, 0)
+        self._latest: tuple[Layers, _Staged] | None = None
 
     def fit(self, values: Values, weights: Reals, tolerance: float) -> None:
         """Take the least cutoffs at which more levels move Σ weights·|p| by under `tolerance`."""
@@ -118,6 +124,7 @@ class DeviceEngines:
     def use(self, cutoffs: Cutoffs) -> None:
         """Each node gets its own tapes if they all fit. If not, the way back runs each again."""
         plan, kicked, self.cutoffs = self.binding.plan, self._stagings[-1].kicked, cutoffs
+        self._latest = None
         tapes = len(self._stagings) * tape_bytes(cutoffs.after, len(kicked) + kicked.sum())
         self._sides = [
             (Side(plan.probe, cutoffs.before), Side(plan.measure, cutoffs.after))
@@ -137,13 +144,11 @@ class DeviceEngines:
 
     def at(self, values: Values) -> Engine:
         runs = self._runs(values)
-        timed_as = self.binding.gates if self.cutoffs.displaced else None
 
         def engine(layers: Layers) -> tuple[Reals, Pullback]:
-            gates, to_layers = self.binding(layers)
+            staged, to_layers = self._staged(layers)
             total, backs = np.zeros(len(values)), []
-            for weight, staging, run in zip(self._weights, self._stagings, runs, strict=True):
-                stages, to_gates = staging(gates, timed_as)
+            for weight, (stages, to_gates), run in zip(self._weights, staged, runs, strict=True):
                 chances, to_stages = run(stages)
                 total += weight * chances
                 backs.append((weight, to_stages, to_gates))
@@ -155,6 +160,15 @@ class DeviceEngines:
             return total, pullback
 
         return engine
+
+    def _staged(self, layers: Layers) -> _Staged:
+        """The last are kept, as a circuit is judged on several sets of points before it descends."""
+        if self._latest is None or not all(map(np.array_equal, self._latest[0], layers)):
+            gates, to_layers = self.binding(layers)
+            timed_as = self.binding.gates if self.cutoffs.displaced else None
+            staged = [staging(gates, timed_as) for staging in self._stagings]
+            self._latest = deepcopy(layers), (staged, to_layers)
+        return self._latest[1]
 
     def work(self, values: Values) -> float:
         """About the milliseconds that a value and its gradient take on a current core."""

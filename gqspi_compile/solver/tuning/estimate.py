@@ -17,9 +17,10 @@ def estimated_error(untuned: Candidate) -> float | None:
     plain = family.problem.replace(miss_cost=1, false_alarm_cost=1, max_false_alarm=None)
     candidate = Driven.around(Candidate(replace(family, problem=plain), untuned.params))
     try:
-        if ROUGH.engines(candidate).cutoffs.displaced:
+        engines = ROUGH.engines(candidate)
+        if engines.cutoffs.displaced:
             return None
-        objective, model = ROUGH.fit(candidate)
+        objective, model = ROUGH.fit_by(engines, candidate)
     except InputError:
         return None
     return objective.reading(family.inside).cost(model(candidate.params)[0])
