@@ -86,7 +86,7 @@ class Race:
         until: float = math.inf,
         ahead: int | None = None,
         holds_gil: bool = False,
-        replacing: Iterable[Candidate] = (),
+        replacing: Iterable[Candidate | None] = (),
     ) -> list[Candidate]:
         """Make the attempt for each entry, until so much work is spent. Returns what they found.
 

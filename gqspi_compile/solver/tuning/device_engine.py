@@ -162,7 +162,7 @@ class DeviceEngines:
         return engine
 
     def _staged(self, layers: Layers) -> _Staged:
-        """The last are kept, as a circuit is judged on several sets of points before it descends."""
+        """The last are kept, as several sets of points judge a circuit before it descends."""
         if self._latest is None or not all(map(np.array_equal, self._latest[0], layers)):
             gates, to_layers = self.binding(layers)
             timed_as = self.binding.gates if self.cutoffs.displaced else None

@@ -36,6 +36,8 @@ _STALENESS = 1.015
 """Each scout that is sent near a degree makes it seem this much worse, so others get their turn."""
 _SCOUTS, _LEAST_SCOUTS = 6, 4
 """After the climb, at effort 1 and the usual degree. Shallower circuits have fewer basins."""
+_PATIENCE, _NEWS = 3, 0.01
+"""They stop sooner once so many in a row have not lowered the best cost by this share."""
 _EFFORT, _CLIMBING_EFFORT = 0.17, 0.05
 """Of each scout. Separate ones end in unlike basins, which one longer search would not keep."""
 _LEADERS = 3
@@ -74,8 +76,14 @@ class Scouting:
         self.race, self.scout, self.degrees, self.effort = race, scout, degrees, effort
         self._tried: list[int] = []
 
-    def run(self) -> None:
-        self.race.run(_scouted, self._entries(), ahead=2)
+    def run(self, meanwhile: Callable[[], object] = lambda: None) -> None:
+        """`meanwhile` is called while the last scout is under way, when a core is free."""
+
+        def entries() -> Iterator[tuple[object, ...]]:
+            yield from self._entries()
+            meanwhile()
+
+        self.race.run(_scouted, entries(), ahead=2)
         # The last of those may have shown that depth still gains.
         self.race.run(_scouted, self._climb(), ahead=1)
 
@@ -103,14 +111,18 @@ class Scouting:
 
     def _entries(self) -> Iterator[tuple[object, ...]]:
         least, most, visits = self.degrees[0], self.degrees[-1], Counter[int]()
-        root = math.sqrt(self.effort)
+        root, lowest, found_at = math.sqrt(self.effort), math.inf, 0
         for degree in _FIRST_DEGREES if least < most else ():
             if degree <= most:
                 yield self._entry(degree, _CLIMBING_EFFORT * self.effort, 1)
         for number in count():
             yield from self._climb()
             share = min(1.0, self.leading_degree() / USUAL_DEGREE)
-            if number >= root * max(_LEAST_SCOUTS, share * _SCOUTS):
+            best = min((one.cost + one.excess for one in self.race.field), default=math.inf)
+            if best < (1 - _NEWS) * lowest:
+                lowest, found_at = best, number
+            planned = root * max(_LEAST_SCOUTS, share * _SCOUTS)
+            if number >= min(planned, found_at + root * _PATIENCE):
                 return
             visits[centre := self.leading_degree(visits)] += 1
             stride = max(1, round(_NEARBY_SHARE * centre))

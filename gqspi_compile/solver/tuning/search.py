@@ -6,6 +6,7 @@ Work is counted in steps of descent, and a step of a large circuit counts as sev
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import count
 
 import numpy as np
@@ -35,9 +36,10 @@ _LEAST_STEPS = 100
 """Enough for two starts to show roughly where they would end."""
 _SCREENING, _EDITING = 0.06, 0.75
 """The shares of the work by which those stages end. Polishing has the rest."""
-_DEEPENING = ((6, 30, 0.3), (2, 100, 0.65))
-"""So many leaders get so many more steps, within this share of the work. A circuit that was found
-on ideal gates still gains several percent in a hundred steps, which reorders the leaders.
+_DEEPENING = {False: ((6, 30, 0.3), (2, 100, 0.65)), True: ((4, 20, 0.2),)}
+"""By whether the device has pulses. So many leaders get so many more steps, within this share of
+the work. A circuit that was found on ideal gates still gains several percent, which reorders the
+leaders. On pulses, more steps on the rough model would only exploit its cutoff.
 """
 _LEAST_FOR_EDITING = {False: 250, True: 800}
 """By whether the device has pulses. With fewer steps of the circuit's own left than this, edits
@@ -70,6 +72,8 @@ class DeviceSearch:
         assert scout.problem.device is not None
         self.problem, self.device = scout.problem, scout.problem.device
         self.degrees, self.effort, self.is_free = degrees, effort, scout.has_free_kicks
+        # On pulses, free kicks that were found for ideal gates start too far off to be worth much.
+        self._relies_on_scouts = self.is_free and self.device.has_pulses
         self.race = Race(self.problem.seed, 2 * self._steps(degrees[-1]), starts.distinct)
         self._scouting = Scouting(self.race, scout, degrees, effort)
 
@@ -79,20 +83,24 @@ class DeviceSearch:
         Those are the leaders of a full search on a cheaper model, at the degree that leads.
         """
         race = self.race
-        with race.running():
-            if len(self.degrees) > 1 or (self.is_free and self.device.has_pulses):
-                self._scouting.run()
+
+        @cache
+        def entered() -> list[Candidate]:
             leaders = entrants(self._scouting.leading_degree())
-            # The first of each form stay behind all others, in case none can be tuned in time.
-            firsts = {starts.is_free(one): one for one in reversed(leaders.ranked)}
-            untuned = [replace(one, cost=math.inf, excess=math.inf) for one in firsts.values()]
-            race.admit(untuned)
+            race.admit(_untuned(leaders.ranked))
             if leaders.interrupted:
                 raise KeyboardInterrupt
-            self._tune(starts.distinct(leaders.ranked))
+            return starts.distinct(leaders.ranked)
+
+        with race.running():
+            if self._relies_on_scouts:
+                self._scouting.run(meanwhile=entered)
+            elif len(self.degrees) > 1:
+                self._scouting.run()
+            self._tune(entered())
             if math.isinf(race.field[0].cost):
-                self._warn_untuned(leaders.ranked[0])
-                race.field = untuned
+                self._warn_untuned(entered()[0])
+                race.field = _untuned(entered())
         own = [one for one in race.field if starts.is_free(one) == self.is_free]
         rivals = [one for one in race.field if starts.is_free(one) != self.is_free]
         return Standings(own, race.interrupted), Standings(rivals, race.interrupted)
@@ -119,23 +127,28 @@ class DeviceSearch:
             entries = (self._entry(start, rounds_of(start), until) for start in upcoming)
             race.run(_descent, entries, until=until, ahead=_POLISHED)
 
-        screen(begun + steps * _SCREENING)
+        beside: list[tuple[object, ...]] = []
+        if self._relies_on_scouts and math.isfinite(race.field[0].cost):
+            firsts = [starts.on_device(one, race.rng) for one in _firsts(leaders)]
+            beside = [
+                self._entry(one, rounds_of(one), begun + steps * _SCREENING) for one in firsts
+            ]
+        else:
+            screen(begun + steps * _SCREENING)
         if math.isinf(race.field[0].cost):
             return
         until, accuracy = begun + steps * _EDITING, rough_for(race.field)
-        for size, iterations, share in _DEEPENING if self.is_free else ():
+        for size, iterations, share in _DEEPENING[self.device.has_pulses] if self.is_free else ():
             best, left = self._best(size), begun + share * steps - race.spent
             entries = [
                 (one, accuracy, [Round(iterations)], max(left, _LEAST_STEPS / 2) / len(best))
                 for one in best
             ]
-            race.run(_descent, entries, replacing=best)
+            race.run(_descent, [*beside, *entries], replacing=[*[None] * len(beside), *best])
         work_of_step = accuracy.work_of_step(race.field[0])
         if until - race.spent >= _LEAST_FOR_EDITING[self.device.has_pulses] * work_of_step:
             race.run(_descent, self._edits(until), until=until, ahead=_AHEAD)
-        elif not (
-            self.is_free and self.device.has_pulses
-        ):  # There ideal designs start too far off.
+        elif not self._relies_on_scouts:
             screen(until)
         self._polish(steps * (1 - _EDITING), work_of_step)
 
@@ -174,6 +187,16 @@ class DeviceSearch:
             ROUGH.fit(starts.on_device(leader, self.race.rng))
         except InputError as error:
             warn(f"the design is not fitted to the full model of the device's noise: {error}")
+
+
+def _firsts(leaders: Sequence[Candidate]) -> list[Candidate]:
+    """The first with free kicks, and the first of the paper's form."""
+    return list({starts.is_free(one): one for one in reversed(leaders)}.values())
+
+
+def _untuned(leaders: Sequence[Candidate]) -> list[Candidate]:
+    """The firsts, to stay behind all others in case none can be tuned in time."""
+    return [replace(one, cost=math.inf, excess=math.inf) for one in _firsts(leaders)]
 
 
 def _descent(
