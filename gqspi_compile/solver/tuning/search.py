@@ -35,13 +35,13 @@ _FULL_DEGREE, _LEAST_SHARE = 9, 0.2
 _LEAST_STEPS = 100
 """Enough for two starts to show roughly where they would end."""
 _SCREENING, _EDITING = 0.06, 0.75
-"""The shares of the work by which those stages end. Polishing has the rest."""
+"""The shares of the work by which those stages end."""
 _DEEPENING = {False: ((6, 30, 0.3), (2, 100, 0.65)), True: ((4, 20, 0.2),)}
 """By whether the device has pulses. So many leaders get so many more steps, within this share of
 the work. A circuit that was found on ideal gates still gains several percent, which reorders the
 leaders. On pulses, more steps on the rough model would only exploit its cutoff.
 """
-_LEAST_FOR_EDITING = {False: 250, True: 800}
+_LEAST_FOR_EDITING = {False: 250, True: 1200}
 """By whether the device has pulses. With fewer steps of the circuit's own left than this, edits
 seldom catch up with their parents.
 """
@@ -55,8 +55,10 @@ _AHEAD = 4
 """Descents that are under way at once. It is fixed, so that the result does not depend on cores."""
 _POPULATION = 4
 """The parents at the start of editing. By its end only the best is left."""
-_POLISHED, _LEAST_POLISHING_STEPS, _MOST_POLISHING_STEPS = 2, 20, 300
+_POLISHED, _LEAST_POLISHING_STEPS = 2, 20
 """The least is taken however dear a step is, so that no design is left wholly untuned."""
+_POLISHING = {False: (0.25, [Round(100)] * 3), True: (0.35, [Round(50)] * 4)}
+"""By whether the device has pulses: the share of the work, and the rounds that it may pay for."""
 
 
 class DeviceSearch:
@@ -150,7 +152,7 @@ class DeviceSearch:
             race.run(_descent, self._edits(until), until=until, ahead=_AHEAD)
         elif not self._relies_on_scouts:
             screen(until)
-        self._polish(steps * (1 - _EDITING), work_of_step)
+        self._polish(steps, work_of_step)
 
     def _edits(self, until: float) -> Iterator[tuple[object, ...]]:
         race, begun = self.race, self.race.spent
@@ -162,9 +164,10 @@ class DeviceSearch:
             yield self._entry(start, rounds_against(parent, _EDIT_ROUNDS), until)
 
     def _polish(self, steps: float, work_of_step: float) -> None:
-        race, rounds = self.race, [Round(_MOST_POLISHING_STEPS // 3)] * 3
+        race, (share, rounds) = self.race, _POLISHING[self.device.has_pulses]
         accuracy = FINE.suited_to(race.field[0])
-        most = max(steps, _LEAST_STEPS / 2, _LEAST_POLISHING_STEPS * work_of_step) / _POLISHED
+        most = max(share * steps, _LEAST_STEPS / 2, _LEAST_POLISHING_STEPS * work_of_step)
+        most /= _POLISHED
         polished = race.run(
             _descent, [(one, accuracy, rounds, most) for one in self._best(_POLISHED)]
         )
