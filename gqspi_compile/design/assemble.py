@@ -9,7 +9,7 @@ from ..analysis.summary import cost_name
 from ..circuit import Circuit, Rotate
 from ..errors import CapError, InputError, confirm
 from ..problem import Problem
-from ..problem.rules import has_programme, is_noiseless
+from ..problem.rules import PLAIN_ERROR, has_programme, is_noiseless
 from ..solver import Solution, solve
 from ..solver.protocols.papers import proven_bound
 from .design import Design
@@ -90,7 +90,7 @@ def confirmed(problem: Problem, solution: Solution, *, same_cap: bool = True) ->
         return design
     bound: float | None = solution.cost_bound
     if cost_name(problem) != "error":
-        plain = problem.replace(miss_cost=1, false_alarm_cost=1, max_false_alarm=None)
+        plain = problem.replace(**PLAIN_ERROR)
         bound = proven_bound(plain, design.kappa, design.degree)
     confirm("the error and its bound", max(0.0, (bound or 0.0) - design.p_err), 1e-9)
     cost_bound = min(solution.cost_bound, cost) if same_cap else None

@@ -7,7 +7,7 @@ from ..bisection import doublings, least
 from ..errors import InputError
 from ..printing import figure
 from ..problem import Problem
-from ..problem.rules import degree_limit, has_programme, is_noiseless
+from ..problem.rules import PLAIN_ERROR, degree_limit, has_programme, is_noiseless
 from ..progress import progress
 from ..solver.search.kappa import promising_kappas, rough_bound
 from ..workers import one_thread
@@ -85,7 +85,7 @@ def _settled(design: Design) -> bool:
 def _least_by_bound(attempts: Attempts, target: float) -> int:
     """The least degree that the lower bound does not rule out."""
     problem, limit = attempts.problem, degree_limit(attempts.problem)[0]
-    plain = problem.replace(miss_cost=1, false_alarm_cost=1, max_false_alarm=None)
+    plain = problem.replace(**PLAIN_ERROR)
     chosen = cache(lambda degree: promising_kappas(plain, degree, width=0.0)[0])
 
     @cache

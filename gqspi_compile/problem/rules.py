@@ -20,6 +20,8 @@ MAX_SIMULATED_OSCILLATIONS = 1000
 """Where each value is simulated gate by gate."""
 MAX_RADIAL_OSCILLATIONS = 250
 """From the origin to the rim of a complex signal's range. The points grow as its square."""
+PLAIN_ERROR = {"miss_cost": 1, "false_alarm_cost": 1, "max_false_alarm": None}
+"""The options with which a problem's cost is its error."""
 
 
 def is_noiseless(problem: Statement) -> bool:

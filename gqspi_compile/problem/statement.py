@@ -223,8 +223,8 @@ class Statement(Record):
     effort: Annotated[float, real(0.01, 1000)] = 1.0
     """`--effort X` Multiplies the work of the search. Default 1."""
     seed: Annotated[int, whole(0, MAX_SEED)] = 0
-    """`--seed S` Seeds every random choice, including which labelled samples are held out. Default
-    0."""
+    """`--seed S` Seeds every random choice. In a problem, that includes which labelled samples are
+    held out. Default 0."""
     title: Annotated[str, Field(max_length=500), AfterValidator(one_line)] = ""
     """`--title TEXT` A label for results and the report."""
 

@@ -51,7 +51,7 @@ def compiled_briefly(function: Function) -> Function:
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
-    kernel = numba.njit(**options)(function)
+    kernel = numba.njit(pipeline_class=_SelfContainedCompiler, **options)(function)
     with suppress(RuntimeError):  # Numba found no folder to write to.
         kernel._cache = _MendingCache(function)  # All that `cache=True` does, with our class.
     return cast(Function, kernel)
@@ -137,6 +137,28 @@ class _ForLinking(JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+class _SelfContained(JITCodeLibrary):
+    """A kernel that calls its own copies of the functions that are linked into it.
+
+    Numba would have it call whichever copy the process loaded first. Each copy is optimised with
+    its kernel, and rounds in its own way, so that a search would depend on what ran before it.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            is_ours = __name__.partition(".")[0] in function.name
+            if is_ours and function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class _SelfContainedCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _SelfContained(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
 
 
 class _Announcer(event.Listener):

@@ -1,7 +1,6 @@
 """The race: its field, its hops, and its entrants of all degrees and forms on a device."""
 
 import itertools
-import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -76,22 +75,23 @@ def test_a_seed_gives_one_design_on_any_number_of_cores(raced, threads, monkeypa
         assert gq.compile(**SHORT).circuit == raced.circuit
 
 
-def test_the_command_finds_the_same_design_on_dask(tmp_path):
-    """Each runs in a new process: see the limit on repeating a design in docs/protocols.md."""
+def test_the_race_finds_the_same_design_on_dask(raced):
     from distributed import LocalCluster
-
-    def compiled(*more):
-        question = "--units alpha --band 0.5 1.5 --range 0 3 --protocol best --degree 3"
-        options = [*question.split(), "--device", "cavity-15khz", "--effort", "0.1", *more]
-        command = [sys.executable, "-m", "gqspi_compile", "compile", *options]
-        subprocess.run([*command, "-o", tmp_path / "d.json"], check=True, capture_output=True)
-        return json.loads((tmp_path / "d.json").read_text("utf-8"))["circuit"]
 
     options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
     with LocalCluster(host="127.0.0.1", **options) as cluster:
-        spread = compiled("--scheduler", cluster.scheduler_address)
+        design = gq.compile(**SHORT, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 10
-    assert spread == compiled()
+    assert design.circuit == raced.circuit
+
+
+def test_a_seed_gives_one_design_whichever_kernels_were_loaded_first(raced):
+    """A search on ideal gates loads the compiled descent before its parts, and a race after."""
+    ideal = "gq.compile(band=(0, 1), kappa=0.5, degree=3, protocol='free', effort=0.05)"
+    for earlier in ("", ideal):
+        program = f"import gqspi_compile as gq\n{earlier}\nprint(gq.compile(**{SHORT}).circuit.ops)"
+        run = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
+        assert run.stdout.decode().strip() == str(raced.circuit.ops)
 
 
 @pytest.mark.parametrize("results", [2, 6, 12])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from copy import deepcopy
 from functools import cache
 from typing import NamedTuple
 
@@ -83,7 +82,7 @@ class DeviceEngines:
         self._stagings = [Staging(plan, errors) for errors, _ in rule]
         self._sides: list[tuple[Side, Side]] = []
         self.cutoffs = Cutoffs(0, 0)
-        self._latest: tuple[Layers, _Staged] | None = None
+        self._latest: tuple[list[bytes], _Staged] | None = None
 
     def fit(self, values: Values, weights: Reals, tolerance: float) -> None:
         """Take the least cutoffs at which more levels move Σ weights·|p| by under `tolerance`."""
@@ -163,11 +162,12 @@ class DeviceEngines:
 
     def _staged(self, layers: Layers) -> _Staged:
         """The last are kept, as several sets of points judge a circuit before it descends."""
-        if self._latest is None or not all(map(np.array_equal, self._latest[0], layers)):
+        key = [np.asarray(part).tobytes() for part in layers if part is not None]
+        if self._latest is None or self._latest[0] != key:
             gates, to_layers = self.binding(layers)
             timed_as = self.binding.gates if self.cutoffs.displaced else None
             staged = [staging(gates, timed_as) for staging in self._stagings]
-            self._latest = deepcopy(layers), (staged, to_layers)
+            self._latest = key, (staged, to_layers)
         return self._latest[1]
 
     def work(self, values: Values) -> float:

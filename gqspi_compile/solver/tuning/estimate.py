@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...errors import InputError
+from ...problem.rules import PLAIN_ERROR
 from ..families.family import Candidate
 from ..families.free import Free
 from ..families.mirrored import Mirrored
@@ -14,7 +15,7 @@ def estimated_error(untuned: Candidate) -> float | None:
     """With the builder's own radii. None if the search's model of pulses cannot hold it."""
     family = untuned.family
     assert isinstance(family, Free | Mirrored)
-    plain = family.problem.replace(miss_cost=1, false_alarm_cost=1, max_false_alarm=None)
+    plain = family.problem.replace(**PLAIN_ERROR)
     candidate = Driven.around(Candidate(replace(family, problem=plain), untuned.params))
     try:
         engines = ROUGH.engines(candidate)
