@@ -35,9 +35,9 @@ it, and at least one. Short searches do deep circuits less justice, so most go d
 _STALENESS = 1.015
 """Each scout that is sent near a degree makes it seem this much worse, so others get their turn."""
 _SCOUTS, _LEAST_SCOUTS = 6, 4
-"""After the climb, at effort 1 and the usual degree. Shallower circuits have fewer basins."""
-_PATIENCE, _NEWS = 3, 0.01
-"""They stop sooner once so many in a row have not lowered the best cost by this share."""
+"""After the climb, at effort 1 and the usual degree. Shallower circuits have fewer basins.
+Stopping once three in a row gain nothing saves a tenth of the time, but can cost 7% in the error.
+"""
 _EFFORT, _CLIMBING_EFFORT = 0.17, 0.05
 """Of each scout. Separate ones end in unlike basins, which one longer search would not keep."""
 _LEADERS = 3
@@ -111,18 +111,14 @@ class Scouting:
 
     def _entries(self) -> Iterator[tuple[object, ...]]:
         least, most, visits = self.degrees[0], self.degrees[-1], Counter[int]()
-        root, lowest, found_at = math.sqrt(self.effort), math.inf, 0
+        root = math.sqrt(self.effort)
         for degree in _FIRST_DEGREES if least < most else ():
             if degree <= most:
                 yield self._entry(degree, _CLIMBING_EFFORT * self.effort, 1)
         for number in count():
             yield from self._climb()
             share = min(1.0, self.leading_degree() / USUAL_DEGREE)
-            best = min((one.cost + one.excess for one in self.race.field), default=math.inf)
-            if best < (1 - _NEWS) * lowest:
-                lowest, found_at = best, number
-            planned = root * max(_LEAST_SCOUTS, share * _SCOUTS)
-            if number >= min(planned, found_at + root * _PATIENCE):
+            if number >= root * max(_LEAST_SCOUTS, share * _SCOUTS):
                 return
             visits[centre := self.leading_degree(visits)] += 1
             stride = max(1, round(_NEARBY_SHARE * centre))
