@@ -40,9 +40,6 @@ _SERIES_REACH = np.array([(_SERIES_ERROR * math.factorial(k)) ** (1 / k) for k i
 """The exponents up to which 1, 2, … terms are enough."""
 _Z = np.array([[1.0], [-1.0]])
 
-_Run = tuple[Complexes, Callable[[Complexes], StageSlopes]]
-"""P and Q at the signal, and a map from a slope in them to those in the stages of one side."""
-
 
 @lru_cache(maxsize=32)
 def _tables(levels: int, loss: float, heating: float) -> tuple[Basis, Reals]:
@@ -96,7 +93,6 @@ class Side:
             columns = fock.probe_columns(end, levels)
             self._start = _packed(np.array([1.0, 0.0]), columns @ columns.conj().T)
         self._steps = 0
-        self._on_tape: tuple[Stages, _Run] | None = None
 
     def _allocate(self, steps: int) -> None:
         levels, strips = self.levels, self.levels // WIDTH
@@ -121,14 +117,8 @@ class Side:
         strips.real, strips.imag = self._operator[..., 0, :], self._operator[..., 1, :]
         return operator
 
-    def __call__(self, stages: Stages) -> _Run:
-        """The very stages that are on the tape are not run again."""
-        if self._on_tape is None or self._on_tape[0] is not stages:
-            self._on_tape = None
-            self._on_tape = stages, self._run(stages)
-        return self._on_tape[1]
-
-    def _run(self, stages: Stages) -> _Run:
+    def __call__(self, stages: Stages) -> tuple[Complexes, Callable[[Complexes], StageSlopes]]:
+        """P and Q at the signal, and a map from a slope in them to those in this side's stages."""
         basis, x = _tables(self.levels, stages.rates.loss, stages.rates.heating)
         side, numbers = stages.side(after=self._is_effect), np.arange(self.levels)
         sense = -1 if self._is_effect else 1
@@ -155,7 +145,6 @@ class Side:
         chain_kernel.run_forward(self._memory, self._table, basis, chain)
 
         def pullback(slope: Complexes) -> StageSlopes:
-            self._on_tape = None
             self._load(slope)
             chain_kernel.run_backward(self._memory, self._table, self._sums, basis, chain)
             by_entries, by_exits, by_seconds, by_fadings, by_phases = self._slopes(pauses)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Reals, Values
+from ...arrays import Complexes, Reals, Values
 from ...circuit import Miscalibration
 from ...circuit.miscalibration import gauss_rule
 from ...errors import InputError
@@ -33,6 +33,7 @@ _OVERHEAD, _KICKS_PER_ROW, _DISPLACED_SLOWDOWN = 1.5, 1.0, 5
 """Timings: the milliseconds outside the kernels, and what a row of points and NumPy's kick cost."""
 
 _Run = Callable[[Stages], tuple[Reals, Callable[[Reals], StageSlopes]]]
+_SideRun = tuple[Complexes, Callable[[Complexes], StageSlopes]]
 _Staged = tuple[
     list[tuple[Stages, Callable[[StageSlopes], NativeGates]]], Callable[[NativeGates], Gradient]
 ]
@@ -65,6 +66,25 @@ def error_nodes(rotation: float, kick: float, nodes: int) -> list[tuple[Miscalib
     return [(Miscalibration(), centre), *rule] if centre > 1e-9 else rule
 
 
+class _Taped:
+    """A side that does not run again the very stages which are on its tape."""
+
+    def __init__(self, side: Side) -> None:
+        self._side = side
+        self._latest: tuple[Stages, _SideRun] | None = None
+
+    def __call__(self, stages: Stages) -> _SideRun:
+        if self._latest is None or self._latest[0] is not stages:
+            self._latest = stages, self._side(stages)
+        operator, back = self._latest[1]
+
+        def pullback(slope: Complexes) -> StageSlopes:
+            self._latest = None  # The way back works in the tape's memory.
+            return back(slope)
+
+        return operator, pullback
+
+
 class DeviceEngines:
     """Engines for circuits near `layers`, which share their memory: run one at a time.
 
@@ -80,7 +100,7 @@ class DeviceEngines:
         rule = error_nodes(circuit.rotation_error, circuit.kick_error, nodes)
         self._weights = [weight for _, weight in rule]
         self._stagings = [Staging(plan, errors) for errors, _ in rule]
-        self._sides: list[tuple[Side, Side]] = []
+        self._sides: list[tuple[_Taped, _Taped]] = []
         self.cutoffs = Cutoffs(0, 0)
         self._latest: tuple[list[bytes], _Staged] | None = None
 
@@ -126,7 +146,7 @@ class DeviceEngines:
         self._latest = None
         tapes = len(self._stagings) * tape_bytes(cutoffs.after, len(kicked) + kicked.sum())
         self._sides = [
-            (Side(plan.probe, cutoffs.before), Side(plan.measure, cutoffs.after))
+            (_Taped(Side(plan.probe, cutoffs.before)), _Taped(Side(plan.measure, cutoffs.after)))
             for _ in range(len(self._stagings) if tapes <= MAX_TAPE_BYTES else 1)
         ]
 
@@ -188,7 +208,7 @@ def _kick_work(levels: int) -> float:
     return levels**2 * (levels + 80) / 2.2e6
 
 
-def _in_laboratory(before: Side, after: Side, overlap: SignalOverlap) -> _Run:
+def _in_laboratory(before: _Taped, after: _Taped, overlap: SignalOverlap) -> _Run:
     def run(stages: Stages) -> tuple[Reals, Callable[[Reals], StageSlopes]]:
         (state, state_back), (effect, effect_back) = before(stages), after(stages)
         chances, back = overlap(state, effect)
