@@ -15,11 +15,12 @@ from ...problem.objective import Objective, moments
 from ...simulation.compiled import compiled, subroutine
 from ...simulation.engine import Layers
 from ...simulation.grid import state_before_signal
+from ...simulation.pure.lanes import width_of
 from ..families.family import Candidate
 from ..families.free import Free
 from . import bfgs
 
-_LANES = 16
+_LANES = width_of(np.float32)
 """The positions come in whole registers of single precision."""
 _PROBE_WIDTHS = 8
 """The room that is left for the probe beyond the signals, in its mean distance from zero."""
@@ -160,7 +161,9 @@ def _run(state: bfgs.State, positions: Reals, vectors: Reals, constant: float, b
 
 @subroutine
 def _cos_sin(angle: np.float32) -> tuple[np.float32, np.float32]:
-    """Taylor's series at half the angle, doubled, all in single precision."""
+    """Taylor's series at half the angle, doubled. Unlike the pure kernel's, it stays in single
+    precision, which is enough for a filter's small phases and fills twice the lanes.
+    """
     single = np.float32
     half = (angle - single(2 * math.pi) * np.rint(angle * single(0.5 / math.pi))) * single(0.5)
     square, cos, sin = half * half, single(1), single(1)

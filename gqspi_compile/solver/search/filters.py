@@ -36,10 +36,10 @@ def has_filter(candidate: Candidate) -> bool:
 
     On a device, such filters lose more in their longer gates than they gain.
     """
-    problem, layers = candidate.family.problem, candidate.family.layers(candidate.params)
+    problem = candidate.family.problem
     if problem.max_false_alarm is not None or problem.device is not None:
         return False
-    kind = problem.signal_kind
+    kind, layers = problem.signal_kind, candidate.family.layers(candidate.params)
     shifts_x = kind.translates and not kind.is_complex and not kind.shifts(np.ones(1))[0, 1]
     return shifts_x and len(layers.alphas) - layers.split >= _LEAST_KICKS
 
