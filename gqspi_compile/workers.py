@@ -21,6 +21,8 @@ Result = TypeVar("Result")
 _CONNECT_SECONDS = 15
 _FEEDER_SECONDS = 1.0
 """Ours ends at once. A thread of that name that does not is another library's."""
+_LARGE_BLOCK = 31 * 2**20
+"""In bytes. Glibc learns nothing from a block of 32 MiB or more."""
 _cluster: ContextVar[Executor | None] = ContextVar("cluster", default=None)
 _task = threading.local()
 
@@ -38,9 +40,16 @@ def one_thread() -> AbstractContextManager[Any]:
     return _pools().limit(limits=1, user_api="blas")
 
 
+def _keep_freed_memory() -> None:
+    """Glibc hands each large temporary array back to the system, and faults it in anew, until it
+    has seen a larger block freed. That took a tenth of a search's time.
+    """
+    bytes(_LARGE_BLOCK)
+
+
 def _prepare_worker() -> None:
     """Leave Ctrl-C to the parent process, and exit when it is gone."""
-
+    _keep_freed_memory()
     parent = os.getppid()
 
     def watch() -> None:
@@ -57,12 +66,8 @@ def pool(workers: int | None = None) -> Any:
     import loky
 
     threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    # Otherwise glibc hands each large temporary array back to the system, and faults it in anew.
-    heap = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
     return loky.get_reusable_executor(
-        workers or loky.cpu_count(),
-        initializer=_prepare_worker,
-        env=threads | heap,
+        workers or loky.cpu_count(), initializer=_prepare_worker, env=threads
     )
 
 
@@ -135,6 +140,7 @@ def _on_one_thread(function: Callable[..., Result], *call: Any) -> Result:
 def _threads() -> ThreadPoolExecutor:
     from loky import cpu_count
 
+    _keep_freed_memory()
     return ThreadPoolExecutor(cpu_count())
 
 
