@@ -147,15 +147,18 @@ def test_a_complex_signal_under_noise_is_a_real_one_with_the_kicks_turned(frame)
         assert chance == pytest.approx(NoisyResponse(real, beta, beta)(np.array([beta])), abs=1e-6)
 
 
-@pytest.mark.parametrize("signal", ["displacement", "squeeze", "complex"])
-def test_the_overlap_is_the_trace_with_the_signals_exponential(signal, monkeypatch):
+@pytest.mark.parametrize(
+    ("signal", "rows"), [("displacement", 1), ("squeeze", 1), ("complex", 3), ("complex", 9)]
+)
+def test_the_overlap_is_the_trace_with_the_signals_exponential(signal, rows, monkeypatch):
     monkeypatch.setattr(overlap, "_CHUNK_ELEMENTS", 5000)
     rng, kind, a = np.random.default_rng(0), kind_of(signal), fock.lowering(40)
     state, effect = (rng.normal(size=(2, n, n, 2)) @ [1, 1j] for n in (4, 40))
     state, effect = (part + part.conj().mT for part in (state, effect))
-    values = rng.uniform(-0.3, 0.3, 9) + (0.2j * rng.integers(-2, 3, 9) if kind.is_complex else 0)
-    expected = []
-    for value in values:
+    across = np.resize(np.linspace(-0.4j, 0.4j, rows), 9) if kind.is_complex else 0
+    values, weights = rng.uniform(-0.3, 0.3, 9) + across, rng.normal(size=9)
+    expected, by_state, by_effect = [], 0, 0
+    for value, weight in zip(values, weights, strict=True):
         exponents = {
             "displacement": value * (a - a.T) / np.sqrt(2),
             "squeeze": value * (a @ a - a.T @ a.T) / 2,
@@ -163,4 +166,9 @@ def test_the_overlap_is_the_trace_with_the_signals_exponential(signal, monkeypat
         }
         moved = expm(exponents[signal])[:, :4]
         expected.append(np.vdot(effect, moved @ state @ moved.conj().T).real)
+        by_state += weight * moved.conj().T @ effect @ moved
+        by_effect += weight * moved @ state @ moved.conj().T
     assert overlap.overlaps(kind, state, effect)(values) == pytest.approx(expected, abs=1e-9)
+    slopes = overlap.overlap_at(kind, values, 40)(state, effect)[1](weights)
+    assert slopes[0] == pytest.approx(by_state, abs=1e-9)
+    assert slopes[1] == pytest.approx(by_effect, abs=1e-9)

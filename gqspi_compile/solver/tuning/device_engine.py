@@ -13,7 +13,7 @@ from ...circuit.miscalibration import gauss_rule
 from ...errors import InputError
 from ...problem import Problem
 from ...simulation.engine import Engine, Gradient, Layers, Pullback
-from ...simulation.noisy.overlap import SignalOverlap
+from ...simulation.noisy.overlap import SignalOverlap, overlap_at
 from ...simulation.noisy.response import MAX_CUTOFF, first_basis
 from ...simulation.staged.displaced import run_displaced
 from ...simulation.staged.gates import NativeGates
@@ -111,7 +111,7 @@ class DeviceEngines:
         reach = float(np.abs(self.kind.amplitudes(felt)).max(initial=0))
         state = cache(lambda levels: Side(plan.probe, levels)(stages)[0])
         effect = cache(lambda levels: Side(plan.measure, levels)(stages)[0])
-        overlap = cache(lambda levels: SignalOverlap(self.kind, values, levels, np.complex64))
+        overlap = cache(lambda levels: overlap_at(self.kind, values, levels, np.complex64))
 
         @cache
         def chances(before: int, after: int) -> Reals:
@@ -157,7 +157,7 @@ class DeviceEngines:
             return [
                 lambda stages: run_displaced(stages, plan.probe, plan.measure, amplitudes, levels)
             ] * len(self._stagings)
-        overlap = SignalOverlap(self.kind, values, levels, np.complex64)
+        overlap = overlap_at(self.kind, values, levels, np.complex64)
         runs = [_in_laboratory(before, after, overlap) for before, after in self._sides]
         return runs if len(runs) == len(self._stagings) else [_rerun(runs[0])] * len(self._stagings)
 
