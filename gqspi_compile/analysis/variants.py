@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-import numpy as np
-
 from ..arrays import Response
 from ..circuit import Circuit, Decay
 from ..passes.noise import decay_per_second
@@ -16,8 +14,8 @@ from ..problem.priors import Interval
 from ..progress import progress
 from ..simulation import response_of
 from ..simulation.averages import averaged
-from ..simulation.fock import FrameName, levels_needed
-from ..simulation.noisy.response import MAX_CUTOFF, first_basis, response_in
+from ..simulation.fock import FrameName
+from ..simulation.noisy.response import first_basis, response_in
 from ..workers import one_thread, side_by_side
 from .prediction import Prediction
 
@@ -31,11 +29,11 @@ ROUGH_TOLERANCE = 0.015
 _TAILS = (1e-3, 1e-4, 1e-5)
 """The weights that successive bases leave out at the worst value, which the prior seldom draws."""
 _SPARE_LEVELS = 4
-_WAVEFORM_TRIALS = ((1e-4, 0, False), (1e-4, 0, True), (1e-6, 1, True))
+_WAVEFORM_TRIALS = ((1e-5, 0, False), (1e-5, 0, True), (1e-6, 1, True))
 """The tail, the refinement and the `leakage` with which waveforms are tried, from the quickest."""
 _ROUGH_TAILS = (1e-2, 1e-3)
 """Rough variants try these first, for the probe too. They all keep the third level, as they are
-played on devices that differ more."""
+played on devices that differ more. They save no levels, as each gate would lose such a tail."""
 
 Key = TypeVar("Key")
 
@@ -185,19 +183,14 @@ class Variants:
         device, shot = self.circuit.pulsed_on, self.circuit.drawn(0.0)
         assert device is not None
         first = waveform.first_resolution(shot, *self._span, waveform.Conditions.of(device))
-        ideal, before = self.circuit.at_gate_level().noiseless(), first.levels_before
-        ends, most = ideal.signal_kind.spanning(*self._span, 2), MAX_CUTOFF["laboratory"]
-        probe = ideal.up_to_signal()
         for tail in _ROUGH_TAILS * self._is_rough:
-            fewest = [
-                _SPARE_LEVELS
-                + (levels_needed(part, at, "laboratory", tail=tail, limit=most) or most)
-                for part, at in ((probe, np.zeros(1)), (ideal, ends))
-            ]
-            yield waveform.Resolution(fewest[0], max(fewest)), True
+            yield (
+                waveform.ideal_resolution(shot, *self._span, tail, tail)._replace(savings=()),
+                True,
+            )
         for tail, refinement, leakage in _WAVEFORM_TRIALS[self._is_rough :]:
             if leakage or device.anharmonicity is not None:
-                after = levels_needed(ideal, ends, "laboratory", tail=tail, limit=most) or most
-                after = max(before, after + _SPARE_LEVELS)
-                yield waveform.Resolution(before, after, refinement), leakage
+                ideal = waveform.ideal_resolution(shot, *self._span, waveform.TAIL, tail)
+                resolution = ideal.with_levels(first.levels_before, ideal.levels_after)
+                yield resolution._replace(refinement=refinement), leakage
         yield waveform.confirmed_response(shot, *self._span).resolution, True

@@ -8,19 +8,21 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complexes, Reals, Values
+from ..arrays import Complexes, Counts, Reals, Values
 from ..circuit import CD, Circuit, Probe, QubitGate, Signal, Turn
 from ..signals import SignalKind
 from .grid import Z, photon_numbers, thermal_weights
 
 FrameName = Literal["laboratory", "displaced"]
+SIZES_KEPT = 32
+"""Of the tables for one cutoff. A run through waveforms goes through about a dozen."""
 
 
 def lowering(cutoff: int) -> Reals:
     return np.diag(np.sqrt(np.arange(1.0, cutoff)), 1)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=SIZES_KEPT)
 def position_basis(cutoff: int) -> tuple[Reals, Reals]:
     """Eigenvalues and eigenvectors of x."""
     return np.linalg.eigh(lowering(cutoff).T / math.sqrt(2))
@@ -120,9 +122,17 @@ def _times(state: Complexes, matrix: Reals) -> Complexes:
 def levels_needed(
     circuit: Circuit, values: Values, frame: FrameName, *, tail: float, limit: int
 ) -> int | None:
-    """The fewest levels above which the ideal circuit never has more weight than `tail`.
+    """The most of `levels_along` the circuit, or None."""
+    along = levels_along(circuit, values, frame, tail=tail, limit=limit)
+    return None if along is None else int(along.max())
 
-    None if that is past `limit`. The exact photon number sets the first trial, because a basis
+
+def levels_along(
+    circuit: Circuit, values: Values, frame: FrameName, *, tail: float, limit: int
+) -> Counts | None:
+    """For each of the `ideal_states`, the fewest levels above which it has at most `tail`.
+
+    None if any is past `limit`. The exact photon number sets the first trial, because a basis
     that is far too small folds the state back to the vacuum and looks converged.
     """
     photons = photon_numbers(circuit, values, displaced=frame == "displaced").max()
@@ -133,10 +143,10 @@ def levels_needed(
         return None
     while True:
         cutoff = math.ceil(min(trial, 1.25 * limit + 8))
-        states = (each for value in values for each in ideal_states(circuit, value, frame, cutoff))
-        worst = np.max([weights_above(state) for state in states], axis=0)
-        needed = max(2, int(np.sum(worst > tail)))
-        if needed <= min(limit, 0.85 * cutoff - 2):
+        runs = (ideal_states(circuit, value, frame, cutoff) for value in values)
+        worst = np.max([[weights_above(state) for state in states] for states in runs], axis=0)
+        needed = np.maximum(2, np.sum(worst > tail, axis=1))
+        if needed.max() <= min(limit, 0.85 * cutoff - 2):
             return needed
         if trial >= 1.25 * limit + 8:
             return None

@@ -1,6 +1,7 @@
 """The master equation through waveforms, against QuTiP on the same samples."""
 
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -146,6 +147,15 @@ def test_the_confirmed_resolution_holds_under_strong_dephasing():
     response = WaveformResponse(circuit, -2, 2)
     finer = WaveformResponse(circuit, -2, 2, resolution=Resolution(70, 90, 5))
     assert response(values) == pytest.approx(finer(values), abs=2e-5)
+
+
+def test_gates_that_run_on_fewer_levels_give_what_the_whole_basis_does():
+    stored = Path(__file__).parents[1] / "stored" / "design-2-readme.json"
+    circuit, values = gq.Design.load(stored).executed, np.linspace(-7, 0, 15)
+    response = WaveformResponse(circuit, -7, 0)
+    assert max(response.resolution.savings) > 0
+    whole = WaveformResponse(circuit, -7, 0, resolution=response.resolution._replace(savings=()))
+    assert 0 < np.abs(response(values) - whole(values)).max() < 1e-5
 
 
 def test_only_the_displacement_makes_dephasing_grow():

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Complexes, Reals
 from ..compiled import compiled, subroutine
-from ..fock import position_basis
+from ..fock import SIZES_KEPT, position_basis
 
 _LARGEST_SUBSTEP = 0.02
 """Radians of turn in one Runge–Kutta step, which then errs by less than 1e-10."""
@@ -67,7 +67,7 @@ def _displacement(size: float, cutoff: int) -> Reals:
     return matrix
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=SIZES_KEPT)
 def _right_half(cutoff: int) -> tuple[Reals, Reals, Reals]:
     """The eigenvalues x ≥ 0, and their vectors' even and odd levels, weighted for −x as well."""
     positions, vectors = position_basis(cutoff)

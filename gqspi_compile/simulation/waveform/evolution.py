@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,18 +17,11 @@ from ..fock import probe_columns
 from ..noisy.overlap import overlaps
 from . import branches, spin
 from .conditions import Conditions
+from .resolution import Resolution
 from .steps import OscillatorStep, QubitStep, Step, Steps
 
 _PANEL = 24
 """Rows of a banded matrix to one product: narrower wastes less, and wider runs faster."""
-
-
-class Resolution(NamedTuple):
-    """The Fock levels before and after the signal, and how finely the noise is split, from 0."""
-
-    levels_before: int
-    levels_after: int
-    refinement: int = 0
 
 
 def p_zero(circuit: Circuit, conditions: Conditions, *resolutions: Resolution) -> list[Response]:
@@ -38,12 +30,13 @@ def p_zero(circuit: Circuit, conditions: Conditions, *resolutions: Resolution) -
     The two sides of the signal do not depend on each other, so all of them run side by side.
     """
     sides: list[tuple] = []
-    for before, after, refinement in resolutions:
-        steps = Steps(circuit, conditions, refinement)
-        sides += [(_state, steps, _probe(circuit, conditions), before), (_effect, steps, after)]
+    for before, after, refinement, savings in resolutions:
+        steps = Steps(circuit, conditions, refinement, savings)
+        # The effect takes longer, so it is begun first.
+        sides += [(_effect, steps, after), (_state, steps, _probe(circuit, conditions), before)]
     ends = side_by_side(operator.call, sides)
     return [
-        overlaps(circuit.signal_kind, *pair) for pair in zip(ends[::2], ends[1::2], strict=True)
+        overlaps(circuit.signal_kind, *pair) for pair in zip(ends[1::2], ends[::2], strict=True)
     ]
 
 
@@ -51,17 +44,26 @@ def _state(steps: Steps, probe: Probe, cutoff: int) -> Complexes:
     """As the signal arrives."""
     columns = probe_columns(probe, cutoff)
     state = _in_zero(columns @ columns.conj().T, steps.qubit_levels)
-    _evolve(state, steps.before, steps, adjoint=False)
-    return state
+    for saving, part in steps.before.items():
+        _evolve(state := _resized(state, cutoff - saving), part, steps, adjoint=False)
+    return _resized(state, cutoff)
 
 
 def _effect(steps: Steps, cutoff: int) -> Complexes:
     """Of finding the qubit in |0⟩, carried back to the signal."""
     effect = _in_zero(np.eye(cutoff), steps.qubit_levels)
-    _evolve(effect, reversed(steps.after), steps, adjoint=True)
+    for saving, part in reversed(steps.after.items()):
+        _evolve(effect := _resized(effect, cutoff - saving), reversed(part), steps, adjoint=True)
     # A block off the diagonal stands for its adjoint too, and so counts twice in a trace.
     counts = np.array([1 + (row != column) for row, column in spin.blocks_of(steps.qubit_levels)])
-    return counts[:, None, None] * effect
+    return counts[:, None, None] * _resized(effect, cutoff)
+
+
+def _resized(blocks: Complexes, cutoff: int) -> Complexes:
+    """Without the levels past the cutoff, or with empty ones up to it."""
+    kept, resized = blocks[:, :cutoff, :cutoff], np.zeros((len(blocks), cutoff, cutoff), complex)
+    resized[:, : kept.shape[1], : kept.shape[2]] = kept
+    return resized
 
 
 def _probe(circuit: Circuit, conditions: Conditions) -> Probe:

@@ -9,7 +9,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -67,15 +67,22 @@ Step = OscillatorStep | QubitStep | Dissipation | Turn
 class Steps:
     """`before` and `after` are the steps on each side of the signal, in time order.
 
+    They are in parts, by how many levels each saves: see `Resolution`. Waveforms that do not mark
+    a gate for each of the `savings` make none.
     `oscillator` is the drive together with the force by which loss pulls the frame's centre in.
     """
 
-    def __init__(self, circuit: Circuit, conditions: Conditions, refinement: int) -> None:
+    def __init__(
+        self, circuit: Circuit, conditions: Conditions, refinement: int, savings: tuple[int, ...]
+    ) -> None:
         schedule = schedule_of(circuit)
         self.conditions, self._refinement, self.dt = conditions, refinement, schedule.dt
         self.oscillator, self.qubit = conditions.drives(schedule)
-        self.before: list[Step] = []
-        self.after: list[Step] = []
+        self.before: dict[int, list[Step]] = {}
+        self.after: dict[int, list[Step]] = {}
+        self._signal_sample, self._savings = schedule.signal_sample, []
+        if len(savings) == len(schedule.gates):
+            self._savings = [(end, n) for (_, end), n in zip(schedule.gates, savings, strict=True)]
         events = list(_events(circuit))
         for stretch in stretches_of(schedule, conditions):
             first, last, centre = stretch.first, stretch.last, stretch.centre
@@ -83,30 +90,37 @@ class Steps:
                 0.25j * conditions.rates.loss * (centre[:-1] + centre[1:])
             )
             while events and events[0][0] <= first:
-                self._add_event(*events.pop(0)[1:], complex(centre[0]))
+                self._add_event(*events.pop(0), complex(centre[0]))
             if last == schedule.signal_sample and not circuit.signal_kind.translates:
                 _check_at_origin(complex(centre[-1]), f"a {circuit.signal} signal arrives")
-            side = self.before if first < schedule.signal_sample else self.after
+            side = self._part_at(first, first >= schedule.signal_sample)
             if not stretch.drives_qubit:
                 side += self._oscillator_steps(stretch)
             elif stretch.is_at_origin:
                 side += self._qubit_steps(first, last)
             else:
                 side += self._displaced_qubit_steps(stretch)
-        for _, is_after, event in events:  # The qubit is read next, wherever the oscillator is.
-            self._add_event(is_after, event, 0j)
+        for event in events:  # The qubit is read next, wherever the oscillator is.
+            self._add_event(*event, 0j)
 
     @property
     def qubit_levels(self) -> int:
         """How many of them the state can be in, between two steps."""
-        qubit_steps = (step for step in self.before + self.after if isinstance(step, QubitStep))
+        steps = chain(*self.before.values(), *self.after.values())
+        qubit_steps = (step for step in steps if isinstance(step, QubitStep))
         leaks = self.conditions.leakage or any(step.stark is not None for step in qubit_steps)
         return len(self.conditions.branches) if leaks else 2
 
-    def _add_event(self, is_after: bool, event: Turn | Decay, centre: complex) -> None:
+    def _part_at(self, sample: int, is_after: bool) -> list[Step]:
+        """That of the next gate to end on this side. Savings only fall from gate to gate."""
+        last = math.inf if is_after else self._signal_sample
+        saving = next((saving for end, saving in self._savings if sample < end <= last), 0)
+        return (self.after if is_after else self.before).setdefault(saving, [])
+
+    def _add_event(self, sample: int, is_after: bool, event: Turn | Decay, centre: complex) -> None:
         _check_at_origin(centre, "the problem's own dephasing acts")
-        side = self.after if is_after else self.before
-        side.append(event if isinstance(event, Turn) else Dissipation(event))
+        step = event if isinstance(event, Turn) else Dissipation(event)
+        self._part_at(sample, is_after).append(step)
 
     def _nodes(self, needed: float) -> int:
         return math.ceil(needed * _NODE_GROWTH**self._refinement) + self._refinement
