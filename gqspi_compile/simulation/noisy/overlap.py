@@ -79,9 +79,7 @@ class _OneByOne:
             on_rings = (vectors[:, None] * waves).reshape(-1, cutoff) @ vectors[:levels].conj().T
             signals: Complexes = on_rings.astype(precision).reshape(cutoff, -1, levels)
             signals = signals.take(ring_of, axis=1)
-            signals *= turns[:, :, None]
-            signals *= turns[:levels].conj().T
-            return signals
+            return signals * turns[:, :, None] * turns[:levels].conj().T
 
         self._columns = columns
 

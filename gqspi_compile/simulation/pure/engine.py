@@ -87,7 +87,8 @@ class PureEngine:
         fixed, tape = state * (kernel.SCRATCH_STATES + split + 1), state * (segments - split + 1)
         keeps = len(self._rows) == 1 and 2 * REGISTER_BYTES * blocks * tape <= _TAPE_BYTES
         self._elements = fixed + tape * (blocks if keeps else 1)
-        waves, sums = (aligned(WAVE_PARTS * segments, self._precision) for _ in range(2))
+        sums, rows = aligned(WAVE_PARTS * segments, self._precision), blocks if keeps else 1
+        waves = aligned(rows * WAVE_PARTS * segments, self._precision).reshape(rows, -1)
         self._tables = waves, sums, kernel.Setting(self._maps, self._rows, *self._plan, keeps)
         self._prepared_for = (segments, split)
 

@@ -46,10 +46,10 @@ def transform(
         into = target if number == len(radices) - 1 else spare
         gap = len(roots) // radix
         for first in range(0, gap, stride):
-            read, write = source + first, into + radix * first
-            w1, w2 = roots[first], roots[2 * first % len(roots)]
+            read, write, power = source + first, into + radix * first, np.uint64(first)
+            w1, w2 = roots[power], roots[power + power]
             if radix == 4:
-                w3 = roots[3 * first]
+                w3 = roots[power + power + power]
                 for q in range(stride):
                     a, b = load(memory, read + q), load(memory, read + q + gap)
                     c, d = load(memory, read + q + 2 * gap), load(memory, read + q + 3 * gap)

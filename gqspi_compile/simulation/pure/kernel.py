@@ -36,6 +36,7 @@ class Workspace(NamedTuple):
 
     memory: Reals
     waves: Reals
+    """A row for each block that keeps its tape. The probe's segments are in the first."""
     sums: Reals
     setting: Setting
 
@@ -92,29 +93,42 @@ def _cos_sin(angle: float) -> tuple[float, float]:
 
 
 @subroutine
+def _turns(angles: Reals) -> Complexes:
+    turns = np.empty(len(angles), np.complex128)
+    for segment in range(len(angles)):
+        turns[segment] = complex(*_cos_sin(angles[segment, 0]))
+    return turns
+
+
+@subroutine
+def _places(setting: Setting, block: int, segments: int, split: int) -> tuple[int, int]:
+    """Where a block's tape starts in memory, and the row that its waves have."""
+    state, row = 2 * len(setting.roots), block if block > 0 and setting.keeps_tapes else 0
+    if block < 0:
+        return state * SCRATCH_STATES, row
+    return state * (SCRATCH_STATES + split + 1 + row * (segments - split + 1)), row
+
+
+@subroutine
 def _run_block(
     memory: Reals, waves: Reals, setting: Setting, row: int, block: int,
-    angles: Reals, alphas: Complexes, split: int, reuse: bool,
-) -> int:  # fmt: skip
-    """Fill a block's waves and, unless `reuse`, its tape. Returns where the tape starts."""
-    maps, rows, radices, roots, keeps_tapes = setting
+    angles: Reals, turns: Complexes, alphas: Complexes, split: int,
+) -> None:  # fmt: skip
+    """Fill a block's waves and its tape."""
+    maps, rows, radices, roots, _ = setting
     size, segments = len(roots), len(angles)
-    tape = probe_tape = 2 * size * SCRATCH_STATES
-    if block >= 0:
-        tape += 2 * size * (split + 1 + block * keeps_tapes * (segments - split + 1))
-    _fill_waves(waves, maps, block, size, angles, alphas, split)
-    if reuse:
-        return tape
+    tape, own = _places(setting, block, segments, split)
+    _fill_waves(waves[own], maps, block, size, angles, alphas, split)
     if block < 0:
-        for k in range(2 * size):
-            empty = zero_like(load(waves, 0))
-            store(memory, tape + k, empty + (rows[row, k] if k < size else 0.0))
+        empty = zero_like(load(memory, 0))
+        for k in range(size):
+            store(memory, tape + k, empty + rows[row, k])
+            store(memory, tape + size + k, empty)
     else:
         for k in range(2 * size):
-            store(memory, tape + k, load(memory, probe_tape + 2 * size * split + k))
+            store(memory, tape + k, load(memory, 2 * size * (SCRATCH_STATES + split) + k))
     first, last = (0, split) if block < 0 else (split, segments)
-    run_forward(memory, tape, 0, angles[:, 0], waves, first, last, radices, roots)
-    return tape
+    run_forward(memory, tape, 0, turns, waves[own], first, last, radices, roots)
 
 
 @compiled
@@ -127,9 +141,11 @@ def probabilities(
     Unless it is empty, `densities` gains the largest weight met at each x and at each p.
     """
     size, width, segments = len(setting.roots), setting.maps.shape[3], len(angles)
+    turns = _turns(angles)
     for row in range(len(setting.rows)):
         for block in range(-1, len(p_zero)):
-            tape = _run_block(memory, waves, setting, row, block, angles, alphas, split, False)
+            _run_block(memory, waves, setting, row, block, angles, turns, alphas, split)
+            tape, _ = _places(setting, block, segments, split)
             first, last = (0, split) if block < 0 else (split, segments)
             for segment in range(first, last if len(densities) else first):
                 state = tape + 2 * size * (segment - first)
@@ -139,7 +155,7 @@ def probabilities(
                     for lane in range(width):
                         densities[segment % 2, k] = max(densities[segment % 2, k], memory[lane])
             if block >= 0:
-                final, total = tape + 2 * size * (segments - split), zero_like(load(waves, 0))
+                final, total = tape + 2 * size * (segments - split), zero_like(load(memory, 0))
                 for k in range(size):
                     total = total + load(memory, final + k) * conj(load(memory, final + k))
                 store(memory, 0, total)
@@ -156,15 +172,16 @@ def gradient(
     maps, rows, radices, roots, keeps_tapes = setting
     on_tape = is_latest and keeps_tapes
     size, width, segments = len(roots), maps.shape[3], len(angles)
-    adjoint, arriving = 4 * size, 6 * size
+    adjoint, arriving, turns = 4 * size, 6 * size, _turns(angles)
     for row in range(len(rows)):
         if not on_tape:
-            _run_block(memory, waves, setting, row, -1, angles, alphas, split, False)
+            _run_block(memory, waves, setting, row, -1, angles, turns, alphas, split)
         for k in range(2 * size):
-            store(memory, arriving + k, zero_like(load(waves, 0)))
+            store(memory, arriving + k, zero_like(load(memory, 0)))
         for block in range(len(weights) - 1, -2, -1):
-            reuse = on_tape or block < 0
-            tape = _run_block(memory, waves, setting, row, block, angles, alphas, split, reuse)
+            if block >= 0 and not on_tape:
+                _run_block(memory, waves, setting, row, block, angles, turns, alphas, split)
+            tape, own = _places(setting, block, segments, split)
             first, last = (0, split) if block < 0 else (split, segments)
             if block >= 0:
                 for lane in range(width):
@@ -173,18 +190,18 @@ def gradient(
                 for k in range(size):
                     store(memory, adjoint + k, conj(load(memory, final + k)) * weight)
                     store(memory, adjoint + size + k, zero_like(weight))
-            own = adjoint if block >= 0 else arriving
+            pulled = adjoint if block >= 0 else arriving
             run_backward(
-                memory, tape, 0, own, angles[:, 0], waves, sums, first, last, radices, roots
+                memory, tape, 0, pulled, turns, waves[own], sums, first, last, radices, roots
             )
-            _collect(sums, maps, block, angles, split, by_angles, by_alphas)
+            _collect(sums, maps, block, turns, split, by_angles, by_alphas)
             for k in range(2 * size if block >= 0 else 0):
                 store(memory, arriving + k, load(memory, arriving + k) + load(memory, adjoint + k))
 
 
 @subroutine
 def _collect(
-    sums: Reals, maps: Reals, block: int, angles: Reals, split: int,
+    sums: Reals, maps: Reals, block: int, turns: Complexes, split: int,
     by_angles: Reals, by_alphas: Complexes,
 ) -> None:  # fmt: skip
     """The transpose of `_fill_waves`: from each lane's sums to the angles and the kicks."""
@@ -192,7 +209,7 @@ def _collect(
     first, last = (0, split) if block < 0 else (split, count + 1)
     for segment in range(first, last):
         quadrature, sign = _kick_rate(segment)
-        cos, sin = math.cos(angles[segment, 0]), math.sin(angles[segment, 0])
+        cos, sin = turns[segment].real, turns[segment].imag
         before, own = block + 1 if segment > split else 0, block + 1
         by_theta = by_phi = by_lam = 0.0
         by_ending = by_starting = 0j

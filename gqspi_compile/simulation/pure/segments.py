@@ -9,6 +9,7 @@ next, all in one basis. At grid point k a segment is the matrix
 where u and v are waves, linear in k in their phases. Each lane has its own waves.
 
 Places are counted in elements of `memory`. A state is the qubit's |0⟩ part and then its |1⟩ part.
+`turns` holds cos θ + i·sin θ for each segment.
 """
 
 import math
@@ -29,7 +30,7 @@ def run_forward(
     memory: Reals,
     tape: int,
     scratch: int,
-    thetas: Reals,
+    turns: Complexes,
     waves: Reals,
     first: int,
     last: int,
@@ -42,9 +43,9 @@ def run_forward(
     """
     size = len(roots)
     for segment in range(first, last):
-        final, at = segment == len(thetas) - 1, WAVE_PARTS * segment
+        final, at = segment == len(turns) - 1, WAVE_PARTS * segment
         scale = 1.0 if final else 1 / math.sqrt(size)
-        cos, sin = scale * math.cos(thetas[segment]), scale * math.sin(thetas[segment])
+        cos, sin = scale * turns[segment].real, scale * turns[segment].imag
         u, v = load(waves, at), load(waves, at + 1)
         u_ratio, v_ratio = load(waves, at + 2), load(waves, at + 3)
         following = tape + 2 * size
@@ -71,7 +72,7 @@ def run_backward(
     tape: int,
     scratch: int,
     adjoint: int,
-    thetas: Reals,
+    turns: Complexes,
     waves: Reals,
     sums: Reals,
     first: int,
@@ -86,7 +87,7 @@ def run_backward(
     """
     size = len(roots)
     for segment in range(last - 1, first - 1, -1):
-        final, at = segment == len(thetas) - 1, WAVE_PARTS * segment
+        final, at = segment == len(turns) - 1, WAVE_PARTS * segment
         scale = 1.0 if final else 1 / math.sqrt(size)
         if not final:  # The transform is its own transpose.
             for part in (0, size):
@@ -94,7 +95,7 @@ def run_backward(
                     memory, adjoint + part, scratch + 2 * size, scratch + part, radices, roots
                 )
         source, state = adjoint if final else scratch, tape + 2 * size * (segment - first)
-        cos, sin = scale * math.cos(thetas[segment]), scale * math.sin(thetas[segment])
+        cos, sin = scale * turns[segment].real, scale * turns[segment].imag
         u, v = load(waves, at), load(waves, at + 1)
         u_ratio, v_ratio = load(waves, at + 2), load(waves, at + 3)
         by_cos = by_sin = cos_moment = sin_moment = zero_like(u)

@@ -57,19 +57,18 @@ class State(NamedTuple):
         line = np.zeros(5)
         line[_VALUE], line[_TRIALS_LEFT] = math.inf, 1
         gradient, direction = np.zeros((2, len(start)))
-        state = cls(
-            start.copy(), *bounds, point_of(start, *bounds), gradient, direction,
-            np.eye(len(start)) * FIRST_INVERSE, line, np.empty(iterations + 1),
-        )  # fmt: skip
+
+        def begun(point: Reals, inverse_hessian: Reals) -> "State":
+            params, history = np.empty(len(start)), np.empty(iterations + 1)
+            state = cls(params, *bounds, point, gradient, direction, inverse_hessian, line, history)
+            _propose(state, 0.0)
+            return state
+
         if learned is not None and len(learned.point) == len(start):
-            resumed = state._replace(
-                point=learned.point.copy(), inverse_hessian=learned.inverse_hessian.copy()
-            )
-            _propose(resumed, 0.0)
+            resumed = begun(learned.point.copy(), learned.inverse_hessian.copy())
             if np.abs(resumed.params - start).max() < _SAME_PLACE:
                 return resumed
-        _propose(state, 0.0)
-        return state
+        return begun(point_of(start, *bounds), np.eye(len(start)) * FIRST_INVERSE)
 
     @property
     def value(self) -> float:
