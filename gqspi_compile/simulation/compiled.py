@@ -3,21 +3,21 @@
 import multiprocessing
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any, NoReturn, TypeVar, cast
 
 import numba
+from llvmlite import binding
 from numba import types
 from numba.core import compiler, event
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numba.core.typing import templates
 from numba.extending import lower_builtin
 
 from ..progress import announce
 from . import ahead
+from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,14 +32,14 @@ _OPTIONS: dict[str, Any] = {
         "arcp",
     },  # Comparisons with NaN and infinity still hold.
 }
+_kernels: dict[str, Any] = {}
 
 
 def compiled(function: Function) -> Function:
     """Compile on the first call, and keep the result on disk.
 
     Numba caches beside the source or, in a read-only install, in the user's cache folder. With
-    neither, each process compiles afresh. The cache notices changes to the kernel's own file
-    only: after editing a function that it calls, delete `__pycache__`.
+    neither, each process compiles afresh.
     """
     return _cached(function, _OPTIONS)
 
@@ -54,7 +54,8 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
         return cast(Function, _refuse)
     kernel = numba.njit(pipeline_class=_SelfContainedCompiler, **options)(function)
     with suppress(RuntimeError):  # Numba found no folder to write to.
-        kernel._cache = _MendingCache(function)  # All that `cache=True` does, with our class.
+        kernel._cache = KernelCache(function)  # All that `cache=True` does, with our class.
+    _kernels[f"{function.__module__}.{function.__qualname__}"] = kernel
     return cast(Function, kernel)
 
 
@@ -64,26 +65,6 @@ def _refuse(*_: Any, **__: Any) -> NoReturn:
         "this needs the compiled simulator, whose vector instructions plain Python cannot run; "
         "unset NUMBA_DISABLE_JIT"
     )
-
-
-class _MendingCache(FunctionCache):
-    """Takes a damaged file, as a killed run or a full disk leaves, for a missing one."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba would first import all that it can compile, for a quarter of a second.
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except Exception:  # Unpickling damaged bytes can raise anything.
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):  # The kernel runs all the same, and is compiled again next time.
-            try:
-                super().save_overload(signature, result)
-            except Exception:  # Saving reads the index first.
-                self.flush()
-                super().save_overload(signature, result)
 
 
 def subroutine(function: Function) -> Function:
@@ -132,7 +113,31 @@ def define(function: Any, typed: Callable[..., Any], emit: Callable[..., Any], *
     lower_builtin(function, *first, types.VarArg(types.Any))(emit)
 
 
-class _ForLinking(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    """Code that calls other kernels where they lie. Numba would copy each, and compile it again."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Not one by one, as the whole kernel is optimised afterwards."""
+        module.data_layout = self._codegen._data_layout
+
+    def add_linking_library(self, library: Any) -> None:
+        for name, kernel in _kernels.items():
+            for arguments, result in kernel.overloads.items():
+                if result.library is library:
+                    symbol = result.fndesc.llvm_func_name
+                    self._reload_init.add(partial(_load_as, symbol, name, arguments))
+                    return
+        super().add_linking_library(library)
+
+
+def _load_as(symbol: str, name: str, arguments: tuple[types.Type, ...]) -> None:
+    """Run before a cached caller loads. The kernel's own symbol can differ from run to run."""
+    _kernels[name].compile(arguments)
+    result = _kernels[name].overloads[arguments]
+    binding.add_symbol(symbol, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
+
+class _ForLinking(_Library):
     """Code that is only ever linked into a kernel."""
 
     def _optimize_final_module(self) -> None:
@@ -142,7 +147,7 @@ class _ForLinking(JITCodeLibrary):
         self._finalized = True
 
 
-class _SelfContained(JITCodeLibrary):
+class _SelfContained(_Library):
     """A kernel that calls its own copies of the functions that are linked into it.
 
     Numba would have it call whichever copy the process loaded first. Each copy is optimised with
@@ -177,7 +182,7 @@ class _Announcer(event.Listener):
         if not self.announced:
             self.announced = True
             announce("note: compiling the simulator for this machine; later runs reuse it")
-        if isinstance(kernel._cache, _MendingCache):
+        if isinstance(kernel._cache, KernelCache):
             ahead.start(module, numba.config.CACHE_DIR)
 
     def on_end(self, ended: event.Event) -> None:

@@ -54,6 +54,32 @@ def test_a_damaged_cache_is_rebuilt(files, damage, from_cache, tmp_path):
     assert [from_cache(), from_cache()] == [False, True]
 
 
+def test_a_change_in_what_a_kernel_calls_is_compiled(tmp_path):
+    """As after an upgrade, which leaves the cache and most files as they were."""
+    head = "from gqspi_compile.simulation.compiled import compiled, subroutine\n"
+    (tmp_path / "outer.py").write_text(
+        f"{head}from part import step\n"
+        "@compiled\ndef once(x):\n    return step(x)\n"
+        "@compiled\ndef twice(x):\n    return once(once(x))\n"
+    )
+    program = (
+        "import pathlib; from gqspi_compile.simulation import kernel_cache\n"
+        "kernel_cache.PACKAGE = pathlib.Path.cwd()\n"
+        "import outer; print(outer.twice(1), len(outer.twice.stats.cache_hits))"
+    )
+
+    def run(factor):
+        part = f"{head}@subroutine\ndef step(x):\n    return {factor} * x\n"
+        (tmp_path / "part.py").write_text(part)
+        command = [sys.executable, "-B", "-c", program]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
+
+    assert [run(2), run(2), run(3)] == [["4", "0"], ["4", "1"], ["9", "0"]]
+    for path in tmp_path.rglob("outer.once*"):
+        path.unlink()
+    assert run(3) == ["9", "1"]
+
+
 def test_a_full_disk_costs_only_the_cache(from_cache, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
