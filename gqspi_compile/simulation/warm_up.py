@@ -32,7 +32,7 @@ def waveform() -> None:
     # Against the order in which a simulation meets them, in case one is compiling them as well.
     branches.propagator(drive, 1.0, span, (origin, origin), (0.0, 0.0, 0.0), _LEVELS)
     Dissipation(Decay(loss=1.0, relaxation=1.0)).apply(blocks, adjoint=False)
-    spin.rotate(blocks, spin.rotations(drive, 1.0, span, np.zeros((2, _LEVELS))))
+    spin.rotate(blocks, spin.rotations(drive, 1.0, span, np.zeros((2, _LEVELS)))[0])
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ import operator
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -89,7 +88,7 @@ def _evolve(blocks: Complexes, order: Iterable[Step], steps: Steps, *, adjoint: 
 
     @lru_cache(maxsize=1)
     def parts_of(edges: tuple[float, ...]) -> list[Complexes]:
-        parts = [spin.rotations(steps.qubit, dt, span, energies) for span in pairwise(edges)]
+        parts = list(spin.rotations(steps.qubit, dt, edges, energies))
         return parts if conditions.leakage else spin.without_leakage(parts, held)
 
     for step in order:
@@ -106,7 +105,7 @@ def _evolve(blocks: Complexes, order: Iterable[Step], steps: Steps, *, adjoint: 
                 turns = parts_of(step.edges)[step.part]
             else:
                 felt = np.outer(step.stark, np.ones(cutoff))
-                turns = spin.rotations(steps.qubit, dt, (step.edges[0], step.edges[1]), felt)
+                (turns,) = spin.rotations(steps.qubit, dt, step.edges, felt)
             spin.rotate(blocks, spin.adjoint(turns) if adjoint else turns)
         elif isinstance(step, Turn):
             phases = np.exp((1j if adjoint else -1j) * step.angle * levels)

@@ -5,6 +5,7 @@ basis.
 """
 
 import math
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -27,20 +28,21 @@ def blocks_of(levels: int) -> tuple[tuple[int, int], ...]:
     return BLOCKS[: levels * (levels + 1) // 2]
 
 
-def rotations(drive: Complexes, dt: float, span: tuple[float, float], energies: Reals) -> Complexes:
-    """The qubit's propagator as [row, column, Fock level], over a span of samples.
+def rotations(drive: Complexes, dt: float, edges: Sequence[float], energies: Reals) -> Complexes:
+    """The qubit's propagators as [part, row, column, Fock level], between edges given in samples.
 
     `energies` is H without the drive, as [qubit's level, Fock level].
     """
     middle = (energies.max(0) + energies.min(0)) / 2
     levels, centred = len(energies), energies - middle
-    total, term, spare = np.zeros((3, 2, levels + 2, energies.size))
-    total[0, 1:-1] = np.eye(levels).repeat(energies.shape[1], 1)
-    _propagate(
-        drive, dt, *span, np.tile(centred, levels), np.abs(centred).max(), total, term, spare
-    )
-    real, imag = total[:, 1:-1].reshape(2, levels, levels, -1)
-    return (real + 1j * imag) * np.exp(-1j * middle * (span[1] - span[0]) * dt)
+    diagonal, largest = np.tile(centred, levels), np.abs(centred).max()
+    totals = np.zeros((len(edges) - 1, 2, levels + 2, energies.size))
+    term, spare = np.zeros((2, *totals.shape[1:]))
+    totals[:, 0, 1:-1] = np.eye(levels).repeat(energies.shape[1], 1)
+    for span, total in zip(pairwise(edges), totals, strict=True):
+        _propagate(drive, dt, *span, diagonal, largest, total, term, spare)
+    turns = (totals[:, 0, 1:-1] + 1j * totals[:, 1, 1:-1]).reshape(len(totals), levels, levels, -1)
+    return turns * np.exp(-1j * dt * np.outer(np.diff(edges), middle))[:, None, None]
 
 
 def without_leakage(parts: list[Complexes], levels: int) -> list[Complexes]:
