@@ -7,7 +7,7 @@ from scipy import integrate
 import gqspi_compile as gq
 from gqspi_compile.solver.families.edits import relative
 from gqspi_compile.solver.families.free_starts import FreeStarts
-from gqspi_compile.solver.search import filters
+from gqspi_compile.solver.search import filters, hopping
 from gqspi_compile.solver.search.filter_model import FilterModel
 from gqspi_compile.solver.search.ideal import FINE
 
@@ -86,3 +86,21 @@ def test_new_filters_keep_the_probe_and_the_limit_on_kicks(question):
     old, new = (one.family.layers(one.params).alphas for one in (parent, child))
     assert new[:2] == pytest.approx(old[:2])
     assert np.sqrt(2) * np.abs(new).max() <= 1 + 1e-12
+
+
+def test_hops_go_on_from_a_worse_filter_but_return_the_best_circuit(monkeypatch):
+    problem = gq.Problem(**QUESTION)
+    start = FINE.improve(parent_of(problem, np.random.default_rng(0)), 200)
+    parents = []
+
+    def spoiled(parent, rng):
+        parents.append(parent.cost)
+        return parent_of(problem, rng)
+
+    monkeypatch.setattr(hopping, "refiltered", spoiled)
+    monkeypatch.setattr(hopping, "_ROUNDS", ((1, 1.0),))
+    monkeypatch.setattr(hopping, "_FILTER_SLACK", 100.0)
+    monkeypatch.setattr(hopping, "_CHANCE_OF_NEW_FILTER", 1.0)
+    (found,) = hopping.hops(start, [], 24, 0, FINE).found
+    assert parents[-1] > 1.1 * parents[0]
+    assert found.cost == parents[0] == pytest.approx(start.cost, abs=1e-5)

@@ -20,6 +20,8 @@ _ROUNDS = ((10, 2.2), (20, 1.25), (30, 1.06), (30, 1.01), (60, 1.0))
 _CHANCE_OF_CROSSING, _CHANCE_OF_NEW_FILTER = 0.15, 0.2
 _HOPS_PER_FILTER = 8
 """A new filter counts as so many hops, for its search and its longer descent."""
+_FILTER_SLACK = 1.05
+"""A new filter within this factor of the best is edited further, as the best has already been."""
 _STIFFENING = 0.03
 """Added to an inherited Hessian, as the directions that were flat are the least to be trusted."""
 _SAME_KICK = 1e-9
@@ -28,19 +30,22 @@ _SAME_KICK = 1e-9
 def hops(
     start: Candidate, partners: Sequence[Candidate], count: int, seed: int, accuracy: Accuracy
 ) -> Outcome:
-    """Make so many hops, each from the best so far. Some take half of a partner's circuit."""
+    """The best of so many hops. Each starts from the last one kept, and some take half of a
+    partner's circuit.
+    """
     rng, best = np.random.default_rng(seed), refit.judged(start, accuracy.fit, has_moved=False)
-    spent = 0
+    spent, current = 0, best
     while spent < count:
-        parent = best.candidate
+        parent, rival = current.candidate, current.candidate
         can_refilter = 2 * (count - spent) >= _HOPS_PER_FILTER and has_filter(parent)
         if can_refilter and rng.random() < _CHANCE_OF_NEW_FILTER:
             child, spent = refiltered(parent, rng), spent + _HOPS_PER_FILTER
+            rival = replace(parent, cost=_FILTER_SLACK * best.candidate.cost)
         else:
             child, spent = _edited(parent, partners, rng), spent + 1
-        child = with_curvature(child, parent)
-        if (found := _descended(child, best, accuracy)) and found.candidate.rank < parent.rank:
-            best = found
+        found = _descended(with_curvature(child, parent), current, rival, accuracy)
+        if found and found.candidate.rank < rival.rank:
+            current, best = found, min(best, found, key=lambda one: one.candidate.rank)
     return Outcome([best.candidate], count)
 
 
@@ -55,12 +60,14 @@ def _edited(
     return crossed(early, late, parent.family.count, rng)
 
 
-def _descended(child: Candidate, parent: refit.Fitted, accuracy: Accuracy) -> refit.Fitted | None:
+def _descended(
+    child: Candidate, parent: refit.Fitted, rival: Candidate, accuracy: Accuracy
+) -> refit.Fitted | None:
     """Most hops fail, so they run on the parent's grid. Only one that seems to gain is judged."""
     assert isinstance(parent.model, FreeModel)
     assert isinstance(child.family, Free)
     model = parent.model.of(child.family)
-    for iterations, bar in refit.rounds_against(parent.candidate, _ROUNDS):
+    for iterations, bar in refit.rounds_against(rival, _ROUNDS):
         child = refit.stepped(child, model, parent.objective, iterations)
         if child.cost > bar:
             return None
