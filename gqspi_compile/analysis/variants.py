@@ -183,10 +183,8 @@ class Variants:
         device, shot = self.circuit.pulsed_on, self.circuit.drawn(0.0)
         assert device is not None
         for tail in _ROUGH_TAILS * self._is_rough:
-            yield (
-                waveform.ideal_resolution(shot, *self._span, tail, tail)._replace(savings=()),
-                True,
-            )
+            ideal = waveform.ideal_resolution(shot, *self._span, tail, tail)
+            yield ideal._replace(savings=()), True
         first = waveform.first_resolution(shot, *self._span, waveform.Conditions.of(device))
         for tail, refinement, leakage in _WAVEFORM_TRIALS[self._is_rough :]:
             if leakage or device.anharmonicity is not None:

@@ -121,7 +121,7 @@ class _Library(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def add_linking_library(self, library: Any) -> None:
-        for name, kernel in _kernels.items():
+        for name, kernel in list(_kernels.items()):  # Another thread may be importing more.
             for arguments, result in kernel.overloads.items():
                 if result.library is library:
                     symbol = result.fndesc.llvm_func_name

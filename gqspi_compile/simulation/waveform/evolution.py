@@ -43,7 +43,7 @@ def _state(steps: Steps, probe: Probe, cutoff: int) -> Complexes:
     """As the signal arrives."""
     columns = probe_columns(probe, cutoff)
     state = _in_zero(columns @ columns.conj().T, steps.qubit_levels)
-    for saving, part in steps.before.items():
+    for saving, part in steps.before:
         _evolve(state := _resized(state, cutoff - saving), part, steps, adjoint=False)
     return _resized(state, cutoff)
 
@@ -51,7 +51,7 @@ def _state(steps: Steps, probe: Probe, cutoff: int) -> Complexes:
 def _effect(steps: Steps, cutoff: int) -> Complexes:
     """Of finding the qubit in |0⟩, carried back to the signal."""
     effect = _in_zero(np.eye(cutoff), steps.qubit_levels)
-    for saving, part in reversed(steps.after.items()):
+    for saving, part in reversed(steps.after):
         _evolve(effect := _resized(effect, cutoff - saving), reversed(part), steps, adjoint=True)
     # A block off the diagonal stands for its adjoint too, and so counts twice in a trace.
     counts = np.array([1 + (row != column) for row, column in spin.blocks_of(steps.qubit_levels)])

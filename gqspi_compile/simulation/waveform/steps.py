@@ -9,7 +9,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -67,8 +67,9 @@ Step = OscillatorStep | QubitStep | Dissipation | Turn
 class Steps:
     """`before` and `after` are the steps on each side of the signal, in time order.
 
-    They are in parts, by how many levels each saves: see `Resolution`. Waveforms that do not mark
-    a gate for each of the `savings` make none.
+    They are in parts, each with the levels that it saves: see `Resolution`. Waveforms that do not
+    mark a gate for each of the `savings` save none.
+
     `oscillator` is the drive together with the force by which loss pulls the frame's centre in.
     """
 
@@ -78,8 +79,8 @@ class Steps:
         schedule = schedule_of(circuit)
         self.conditions, self._refinement, self.dt = conditions, refinement, schedule.dt
         self.oscillator, self.qubit = conditions.drives(schedule)
-        self.before: dict[int, list[Step]] = {}
-        self.after: dict[int, list[Step]] = {}
+        self.before: list[tuple[int, list[Step]]] = []
+        self.after: list[tuple[int, list[Step]]] = []
         self._signal_sample, self._savings = schedule.signal_sample, []
         if len(savings) == len(schedule.gates):
             self._savings = [(end, n) for (_, end), n in zip(schedule.gates, savings, strict=True)]
@@ -106,16 +107,19 @@ class Steps:
     @property
     def qubit_levels(self) -> int:
         """How many of them the state can be in, between two steps."""
-        steps = chain(*self.before.values(), *self.after.values())
+        steps = (step for _, part in self.before + self.after for step in part)
         qubit_steps = (step for step in steps if isinstance(step, QubitStep))
         leaks = self.conditions.leakage or any(step.stark is not None for step in qubit_steps)
         return len(self.conditions.branches) if leaks else 2
 
     def _part_at(self, sample: int, is_after: bool) -> list[Step]:
-        """That of the next gate to end on this side. Savings only fall from gate to gate."""
+        """Where the steps from this sample on go. They save what the side's next gate does."""
         last = math.inf if is_after else self._signal_sample
         saving = next((saving for end, saving in self._savings if sample < end <= last), 0)
-        return (self.after if is_after else self.before).setdefault(saving, [])
+        parts = self.after if is_after else self.before
+        if not parts or parts[-1][0] != saving:
+            parts.append((saving, []))
+        return parts[-1][1]
 
     def _add_event(self, sample: int, is_after: bool, event: Turn | Decay, centre: complex) -> None:
         _check_at_origin(centre, "the problem's own dephasing acts")
