@@ -25,8 +25,10 @@ _DEEP = 8
 """Past this degree a scout makes fewer descents, so that each scout takes about as long."""
 _COMPLEX_SHARE = 0.3
 """The same for a complex signal, whose many points make each descent dearer."""
-_FRESH_SHARE = 0.3
-"""Of the usual starts. The leaders of other degrees make up for the rest."""
+_FRESH_STARTS, _LEAST_FRESH_STARTS = 8, 2
+"""For a scout at effort 1, beside the leaders of other degrees. With half as many, an early leader
+crowds the rest out, and errors end up to 3% higher.
+"""
 
 
 @dataclass(frozen=True)
@@ -80,10 +82,10 @@ class FreeKicks:
         self, degree: int, effort: float, seed: int, leaders: Sequence[Candidate]
     ) -> list[Candidate]:
         """A short search with a penalty for what pulses would add. It borrows from the leaders."""
-        effort *= min(1.0, _DEEP / degree)
-        effort *= _COMPLEX_SHARE if self.problem.signal_kind.is_complex else 1.0
-        budget = Budget.of(self.problem, 2 * degree, effort)
-        budget = replace(budget, starts=math.ceil(_FRESH_SHARE * budget.starts))
+        share = _COMPLEX_SHARE if self.problem.signal_kind.is_complex else 1.0
+        budget = Budget.of(self.problem, 2 * degree, effort * min(1.0, _DEEP / degree) * share)
+        fresh = round(_FRESH_STARTS * share * math.sqrt(self.problem.effort))
+        budget = replace(budget, starts=max(_LEAST_FRESH_STARTS, fresh))
         race = Race(seed, budget.descents)
         # Filters of large unequal kicks win on ideal gates, but lose more to the noise than that.
         starts = self.starts.spread(2 * degree, budget.starts, race.rng, equal_kicks=True)
